@@ -1,0 +1,1 @@
+//! The adversary of section 5.

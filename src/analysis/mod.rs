@@ -1,0 +1,7 @@
+//! Making schedules from logs and judging them afterwards, all in memory.
+
+pub(crate) mod adversary;
+pub(crate) mod audit;
+pub(crate) mod bound;
+pub(crate) mod replay;
+pub(crate) mod synthetic;

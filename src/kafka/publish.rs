@@ -1,0 +1,1 @@
+//! Writing events to the orders topic.

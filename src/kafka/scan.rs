@@ -1,0 +1,1 @@
+//! Reading a stretch of a topic outside any group.

@@ -1,0 +1,58 @@
+//! Why a delivery leaves when it does.
+
+use serde::{Deserialize, Serialize};
+
+/// Declares each reason once, with its code and its sentence.
+macro_rules! reasons {
+    ($($variant:ident, $code:literal, $sentence:literal;)*) => {
+        /// Why a delivery leaves when it does.
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+        #[non_exhaustive]
+        pub enum Reason {
+            $(#[doc = $sentence] $variant,)*
+        }
+
+        impl Reason {
+            pub(crate) const ALL: &[Self] = &[$(Self::$variant),*];
+
+            /// One stable word, for programs.
+            pub fn code(self) -> &'static str {
+                match self { $(Self::$variant => $code,)* }
+            }
+
+            /// One sentence, for a dispatcher.
+            pub fn explanation(self) -> &'static str {
+                match self { $(Self::$variant => $sentence,)* }
+            }
+        }
+    };
+}
+
+reasons! {
+    Immediate, "immediate", "Orders leave as soon as they are finished.";
+    BreakEven, "break_even", "The waiting has cost as much as the trip.";
+    LongOrder, "long_order", "An order took longer to make than the trip is worth, so it does not wait.";
+    BatchClosed, "batch_closed", "The batch has closed, and these of its orders are finished.";
+    BatchProgress, "batch_progress", "Enough of the batch is finished not to wait for the rest.";
+    BatchEnding, "batch_ending", "Only the last few orders of the batch are still being made.";
+    SubBatchDone, "sub_batch_done", "All of the batch's orders of this size are finished.";
+    Timetable, "timetable", "It is the timetabled departure.";
+    Dispatched, "dispatched", "A dispatcher asked for it.";
+    MaxHold, "max_hold", "The goods may not be held any longer.";
+    BeforeClosing, "before_closing", "Deliveries are about to close, and waiting until they open would cost more.";
+    Opening, "opening", "It fell due while deliveries were closed, and they have just opened.";
+    SettingsChanged, "settings_changed", "The plant's settings changed, and these goods belong to no batch now.";
+    NothingExpected, "nothing_expected", "Nothing more is expected for this customer soon enough to share the trip.";
+    NextTooFar, "next_too_far", "The customer's next order will be finished too late to be worth waiting for.";
+    FullLoad, "full_load", "So many orders are waiting that holding them for more would cost more than it saves.";
+    Safeguard, "safeguard", "Recent forecasts for this customer were poor, so it leaves by the break-even rule.";
+}
+
+impl Reason {
+    pub(crate) fn from_code(code: &str) -> Option<Self> {
+        Self::ALL
+            .iter()
+            .copied()
+            .find(|reason| reason.code() == code)
+    }
+}

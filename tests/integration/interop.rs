@@ -1,0 +1,1 @@
+//! Other languages' clients and the schema registry.

@@ -1,0 +1,14 @@
+//! The product as its users meet it: one binary, a module per subject.
+
+mod audit;
+mod interop;
+mod monitoring;
+mod order_logs;
+mod replay;
+mod scenarios;
+mod security;
+mod service;
+mod settings;
+mod state;
+mod support;
+mod topics;

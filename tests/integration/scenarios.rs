@@ -1,0 +1,1 @@
+//! Schedules worked by hand.
