@@ -1,0 +1,168 @@
+# Each alert stays quiet until its time has come, then fires for the faulty series alone.
+rule_files: [alerts.yml]
+evaluation_interval: 1m
+
+tests:
+  - interval: 1m
+    input_series:
+      - {series: 'up{job="millrace", instance="a"}', values: 1 0 1 1 0x5}
+      - {series: 'up{job="millrace", instance="b"}', values: 1x9}
+    alert_rule_test:
+      - {alertname: MillraceDown, eval_time: 5m}
+      - alertname: MillraceDown
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: {severity: critical, job: millrace, instance: a}
+            exp_annotations:
+              summary: An instance cannot be scraped.
+              runbook: docs/runbook.md#millracedown
+
+  - interval: 1m
+    input_series:
+      - {series: 'millrace_ready{instance="a"}', values: 0 0 1 0x9}
+      - {series: 'millrace_ready{instance="b"}', values: 1x12}
+    alert_rule_test:
+      - {alertname: MillraceNotReady, eval_time: 7m}
+      - alertname: MillraceNotReady
+        eval_time: 8m
+        exp_alerts:
+          - exp_labels: {severity: critical, instance: a}
+            exp_annotations:
+              summary: An instance has not been ready for 5 minutes; its /readyz says why.
+              runbook: docs/runbook.md#millracenotready
+
+  - interval: 1m
+    input_series:
+      - {series: 'millrace_partition_state{partition="3", state="failed"}', values: 0 0 1}
+      - {series: 'millrace_partition_state{partition="3", state="running"}', values: 1 1 0}
+    alert_rule_test:
+      - {alertname: MillracePartitionFailed, eval_time: 1m}
+      - alertname: MillracePartitionFailed
+        eval_time: 2m
+        exp_alerts:
+          - exp_labels: {severity: critical, partition: "3", state: failed}
+            exp_annotations:
+              summary: A partition has stopped, and its plants get no decisions.
+              runbook: docs/runbook.md#millracepartitionfailed
+
+  - interval: 1m
+    input_series:
+      - {series: 'millrace_input_lag_records{instance="a", partition="0"}', values: 5000x4 stale}
+      - {series: 'millrace_input_lag_records{instance="b", partition="0"}', values: _x5 5000x9}
+      - {series: 'millrace_input_lag_records{instance="b", partition="1"}', values: 900x14}
+    alert_rule_test:
+      - {alertname: MillraceInputLagging, eval_time: 9m}
+      - alertname: MillraceInputLagging
+        eval_time: 10m
+        exp_alerts:
+          - exp_labels: {severity: warning, partition: "0"}
+            exp_annotations:
+              summary: A partition has been over 1,000 records behind for 10 minutes.
+              runbook: docs/runbook.md#millraceinputlagging
+
+  - interval: 1m
+    input_series:
+      - {series: 'millrace_decision_delay_seconds_bucket{instance="a", le="5"}', values: 0+90x15}
+      - {series: 'millrace_decision_delay_seconds_bucket{instance="a", le="10"}', values: 0+100x15}
+      - {series: 'millrace_decision_delay_seconds_bucket{instance="a", le="+Inf"}', values: 0+100x15}
+      - {series: 'millrace_decision_delay_seconds_bucket{instance="b", le="5"}', values: 0+100x15}
+      - {series: 'millrace_decision_delay_seconds_bucket{instance="b", le="+Inf"}', values: 0+100x15}
+    alert_rule_test:
+      - {alertname: MillraceDecisionsSlow, eval_time: 10m}
+      - alertname: MillraceDecisionsSlow
+        eval_time: 11m
+        exp_alerts:
+          - exp_labels: {severity: warning, instance: a}
+            exp_annotations:
+              summary: Over 1% of transactions commit more than 5 seconds after their input.
+              runbook: docs/runbook.md#millracedecisionsslow
+
+  - interval: 1m
+    input_series:
+      - {series: 'millrace_transactions_aborted_total{instance="a"}', values: 0+2x20}
+      - {series: 'millrace_transactions_aborted_total{instance="b"}', values: 0 9x20}
+    alert_rule_test:
+      - {alertname: MillraceTransactionsAborting, eval_time: 10m}
+      - alertname: MillraceTransactionsAborting
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: {severity: warning, instance: a}
+            exp_annotations:
+              summary: Transactions keep aborting.
+              runbook: docs/runbook.md#millracetransactionsaborting
+
+  - interval: 1m
+    input_series:
+      - {series: 'millrace_records_rejected_total{reason="unknown_order"}', values: 0 0 0 1}
+      - {series: 'millrace_records_rejected_total{reason="duplicate"}', values: 0+5x3}
+    alert_rule_test:
+      - {alertname: MillraceRecordsRejected, eval_time: 2m}
+      - alertname: MillraceRecordsRejected
+        eval_time: 3m
+        exp_alerts:
+          - exp_labels: {severity: warning, reason: unknown_order}
+            exp_annotations:
+              summary: Records went to the rejected topic and will not be scheduled.
+              runbook: docs/runbook.md#millracerecordsrejected
+
+  - interval: 1m
+    input_series:
+      - {series: 'millrace_last_commit_timestamp_seconds{partition="0"}', values: 0+60x80}
+      - {series: 'millrace_snapshot_timestamp_seconds{partition="0"}', values: 0x80}
+      - {series: 'millrace_last_commit_timestamp_seconds{partition="1"}', values: 5x80}
+      - {series: 'millrace_snapshot_timestamp_seconds{partition="1"}', values: 0x80}
+    alert_rule_test:
+      - {alertname: MillraceSnapshotOld, eval_time: 75m}
+      - alertname: MillraceSnapshotOld
+        eval_time: 76m
+        exp_alerts:
+          - exp_labels: {severity: warning, partition: "0"}
+            exp_annotations:
+              summary: A partition has committed for an hour past its last snapshot.
+              runbook: docs/runbook.md#millracesnapshotold
+
+  - interval: 1m
+    input_series:
+      - {series: 'millrace_machines{plant="north"}', values: 4x40}
+      - {series: 'millrace_machines_up{plant="north"}', values: 4 3x39}
+    alert_rule_test:
+      - {alertname: MillraceMachineDown, eval_time: 30m}
+      - alertname: MillraceMachineDown
+        eval_time: 31m
+        exp_alerts:
+          - exp_labels: {severity: info, plant: north}
+            exp_annotations:
+              summary: A machine has been down for 30 minutes.
+              runbook: docs/runbook.md#millracemachinedown
+
+  - interval: 1m
+    input_series:
+      - {series: 'millrace_orders_overdue{plant="north"}', values: 0 1x50}
+      - {series: 'millrace_orders_completed_total{plant="north"}', values: 7x51}
+      - {series: 'millrace_orders_overdue{plant="south"}', values: 1x51}
+      - {series: 'millrace_orders_completed_total{plant="south"}', values: 0+1x51}
+    alert_rule_test:
+      - {alertname: MillraceOrdersOverdue, eval_time: 30m}
+      - alertname: MillraceOrdersOverdue
+        eval_time: 40m
+        exp_alerts:
+          - exp_labels: {severity: info, plant: north}
+            exp_annotations:
+              summary: Orders are past their estimate, and none has been reported finished for 30 minutes.
+              runbook: docs/runbook.md#millraceordersoverdue
+
+  - interval: 1m
+    input_series:
+      - {series: 'millrace_orders_queued{plant="north"}', values: 30+1x130}
+      - {series: 'millrace_machines{plant="north"}', values: 2x130}
+      - {series: 'millrace_orders_queued{plant="south"}', values: 500-1x130}
+      - {series: 'millrace_machines{plant="south"}', values: 2x130}
+    alert_rule_test:
+      - {alertname: MillraceBacklogGrowing, eval_time: 119m}
+      - alertname: MillraceBacklogGrowing
+        eval_time: 122m
+        exp_alerts:
+          - exp_labels: {severity: info, plant: north}
+            exp_annotations:
+              summary: The queue is over 10 orders a machine and has grown for 2 hours.
+              runbook: docs/runbook.md#millracebackloggrowing

@@ -1,0 +1,86 @@
+# docs/runbook.md says what to do about each. Test changes with `promtool test rules alerts.test.yml`.
+groups:
+  - name: millrace-service
+    rules:
+      - alert: MillraceDown
+        expr: up{job="millrace"} == 0 or absent(up{job="millrace"})
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: An instance cannot be scraped.
+          runbook: docs/runbook.md#millracedown
+      - alert: MillraceNotReady
+        expr: millrace_ready == 0
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: An instance has not been ready for 5 minutes; its /readyz says why.
+          runbook: docs/runbook.md#millracenotready
+      - alert: MillracePartitionFailed
+        expr: millrace_partition_state{state="failed"} == 1
+        labels: {severity: critical}
+        annotations:
+          summary: A partition has stopped, and its plants get no decisions.
+          runbook: docs/runbook.md#millracepartitionfailed
+      - alert: MillraceInputLagging
+        expr: max by (job, partition) (millrace_input_lag_records) > 1000
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: A partition has been over 1,000 records behind for 10 minutes.
+          runbook: docs/runbook.md#millraceinputlagging
+      - alert: MillraceDecisionsSlow
+        expr: histogram_quantile(0.99, sum by (job, instance, le) (rate(millrace_decision_delay_seconds_bucket[5m]))) > 5
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: Over 1% of transactions commit more than 5 seconds after their input.
+          runbook: docs/runbook.md#millracedecisionsslow
+      - alert: MillraceTransactionsAborting
+        expr: increase(millrace_transactions_aborted_total[5m]) > 3
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: Transactions keep aborting.
+          runbook: docs/runbook.md#millracetransactionsaborting
+      - alert: MillraceRecordsRejected
+        expr: sum by (job, reason) (increase(millrace_records_rejected_total{reason!="duplicate"}[15m])) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: Records went to the rejected topic and will not be scheduled.
+          runbook: docs/runbook.md#millracerecordsrejected
+      - alert: MillraceSnapshotOld
+        expr: millrace_last_commit_timestamp_seconds - millrace_snapshot_timestamp_seconds > 3600
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: A partition has committed for an hour past its last snapshot.
+          runbook: docs/runbook.md#millracesnapshotold
+
+  - name: millrace-plant
+    rules:
+      - alert: MillraceMachineDown
+        expr: max by (job, plant) (millrace_machines - millrace_machines_up) > 0
+        for: 30m
+        labels: {severity: info}
+        annotations:
+          summary: A machine has been down for 30 minutes.
+          runbook: docs/runbook.md#millracemachinedown
+      - alert: MillraceOrdersOverdue
+        expr: |
+          min_over_time(max by (job, plant) (millrace_orders_overdue)[30m:1m]) > 0
+          and on (job, plant) max by (job, plant) (delta(millrace_orders_completed_total[30m])) == 0
+        for: 5m
+        labels: {severity: info}
+        annotations:
+          summary: Orders are past their estimate, and none has been reported finished for 30 minutes.
+          runbook: docs/runbook.md#millraceordersoverdue
+      - alert: MillraceBacklogGrowing
+        expr: |
+          max by (job, plant) (millrace_orders_queued / millrace_machines) > 10
+          and max by (job, plant) (deriv(millrace_orders_queued[1h])) > 0
+        for: 2h
+        labels: {severity: info}
+        annotations:
+          summary: The queue is over 10 orders a machine and has grown for 2 hours.
+          runbook: docs/runbook.md#millracebackloggrowing
