@@ -1,0 +1,113 @@
+//! Writing records in the encoding that the settings ask for.
+
+use std::fmt;
+use std::str::FromStr;
+
+use super::event::Input;
+use super::records::Record;
+use super::{Schema, Stream, binary, lines};
+use crate::model::{Event, InvalidValue, quoted};
+
+pub(super) const SINGLE_OBJECT_MAGIC: [u8; 2] = [0xc3, 0x01];
+pub(super) const CONFLUENT_MAGIC: u8 = 0;
+
+/// How records are written. Reading needs no such choice.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum Encoding {
+    /// Avro's single-object encoding: the schema's fingerprint, then the body.
+    #[default]
+    Avro,
+    /// The schema's id in a registry, then an Avro body.
+    Confluent,
+    Json,
+}
+
+impl Encoding {
+    fn word(self) -> &'static str {
+        match self {
+            Self::Avro => "avro",
+            Self::Confluent => "confluent",
+            Self::Json => "json",
+        }
+    }
+}
+
+impl FromStr for Encoding {
+    type Err = InvalidValue;
+
+    fn from_str(text: &str) -> Result<Self, InvalidValue> {
+        [Self::Avro, Self::Confluent, Self::Json]
+            .into_iter()
+            .find(|encoding| encoding.word().eq_ignore_ascii_case(text.trim()))
+            .ok_or_else(|| {
+                let text = quoted(text);
+                InvalidValue(format!(
+                    "{text} is not an encoding; give avro, confluent or json"
+                ))
+            })
+    }
+}
+
+impl fmt::Display for Encoding {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.word())
+    }
+}
+
+/// The ids that a registry gave to the schemas that will be written.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct SchemaIds([u32; Schema::ALL.len()]);
+
+impl SchemaIds {
+    pub(crate) fn set(&mut self, schema: Schema, id: u32) {
+        self.0[schema as usize] = id;
+    }
+}
+
+/// An [`Encoding`] with all that it takes to write it. Its methods append one record's value.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Encoder {
+    Avro,
+    Confluent(SchemaIds),
+    Json,
+}
+
+impl Encoder {
+    pub(crate) fn event(&self, event: &Event, out: &mut Vec<u8>) {
+        if *self == Self::Json {
+            return lines::write_event(event, out);
+        }
+        match Input::of(&event.command) {
+            Input::Order(order) => {
+                self.prefix(Schema::Order, out);
+                binary::write_order(event, order, out);
+            }
+            Input::PlantEvent(details) => {
+                self.prefix(Schema::PlantEvent, out);
+                binary::write_plant_event(event, &details, out);
+            }
+        }
+    }
+
+    pub(crate) fn decision(&self, record: &Record, out: &mut Vec<u8>) {
+        if *self == Self::Json {
+            return lines::write_record(record, |order| &order.id, out);
+        }
+        let schema = match record.stream() {
+            Stream::Assignments => Schema::Assignment,
+            Stream::Deliveries => Schema::Delivery,
+        };
+        self.prefix(schema, out);
+        binary::write_record(record, out);
+    }
+
+    fn prefix(&self, schema: Schema, out: &mut Vec<u8>) {
+        if let Self::Confluent(ids) = self {
+            out.push(CONFLUENT_MAGIC);
+            out.extend_from_slice(&ids.0[schema as usize].to_be_bytes());
+        } else {
+            out.extend_from_slice(&SINGLE_OBJECT_MAGIC);
+            out.extend_from_slice(&schema.fingerprint());
+        }
+    }
+}

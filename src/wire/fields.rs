@@ -1,0 +1,241 @@
+//! A record's fields, whatever its encoding, and the checks that make them the model's values.
+
+use std::borrow::Cow;
+
+use super::{Cause, Rejection};
+use crate::model::limits::{MAX_DURATION, MAX_TIME, MIN_TIME};
+use crate::model::{MachineRef, Millis, Money, Name, Refusal, Timestamp, quoted};
+
+macro_rules! fields {
+    ($($variant:ident $name:literal,)*) => {
+        /// Every field that an event or a decision can have.
+        #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+        pub(super) enum Field {
+            $($variant,)*
+        }
+
+        impl Field {
+            const COUNT: usize = [$($name),*].len();
+
+            pub(super) fn named(name: &str) -> Option<Self> {
+                match name {
+                    $($name => Some(Self::$variant),)*
+                    _ => None,
+                }
+            }
+
+            pub(super) fn name(self) -> &'static str {
+                match self { $(Self::$variant => $name,)* }
+            }
+        }
+    };
+}
+
+fields! {
+    Type "type",
+    Plant "plant",
+    Seq "seq",
+    At "at",
+    OrderId "order_id",
+    OrderIds "order_ids",
+    Customer "customer",
+    ReleasedAt "released_at",
+    ProcessingTimeMs "processing_time_ms",
+    DeliveryCost "delivery_cost",
+    Machine "machine",
+    MachineName "machine_name",
+    Action "action",
+    Reason "reason",
+    Explanation "explanation",
+    Part "part",
+    Parts "parts",
+}
+
+/// What a field holds.
+#[derive(Debug, Default)]
+pub(super) enum Datum<'a> {
+    /// The field is left out, or null.
+    #[default]
+    Absent,
+    Integer(i64),
+    Float(f64),
+    Text(Cow<'a, str>),
+    List(Vec<Datum<'a>>),
+    /// Something that no field may hold, in words.
+    Other(&'static str),
+}
+
+/// The known fields of one record. Others are ignored, so that writers can add their own.
+#[derive(Debug, Default)]
+pub(super) struct Fields<'a>([Datum<'a>; Field::COUNT]);
+
+/// One of the checks below.
+type Check<'d, T> = fn(Field, &'d Datum<'d>) -> Result<T, Rejection>;
+
+impl<'a> Fields<'a> {
+    pub(super) fn slot(&mut self, field: Field) -> &mut Datum<'a> {
+        &mut self.0[field as usize]
+    }
+
+    pub(super) fn optional<'d, T>(
+        &'d self,
+        field: Field,
+        check: Check<'d, T>,
+    ) -> Result<Option<T>, Rejection> {
+        match &self.0[field as usize] {
+            Datum::Absent => Ok(None),
+            datum => check(field, datum).map(Some),
+        }
+    }
+
+    pub(super) fn required<'d, T>(
+        &'d self,
+        field: Field,
+        check: Check<'d, T>,
+    ) -> Result<T, Rejection> {
+        self.optional(field, check)?
+            .ok_or_else(|| field.fault(Cause::MissingField, "it is missing or null; add it"))
+    }
+
+    pub(super) fn plant(&self) -> Result<Name, Rejection> {
+        let plant = self.optional(Field::Plant, name)?;
+        Ok(plant.unwrap_or(Name::DEFAULT_PLANT))
+    }
+}
+
+impl Field {
+    #[cold]
+    pub(super) fn fault(self, cause: Cause, problem: impl std::fmt::Display) -> Rejection {
+        cause.because(format!("{}: {problem}", self.name()))
+    }
+
+    #[cold]
+    fn mismatch(self, found: &Datum, wanted: &str) -> Rejection {
+        let found = match found {
+            Datum::Absent => "null".into(),
+            Datum::Integer(number) => number.to_string(),
+            Datum::Float(number) => format!("{number:?}"),
+            Datum::Text(text) => format!("the text {}", quoted(text)),
+            Datum::List(_) => "a list".into(),
+            Datum::Other(what) => (*what).into(),
+        };
+        self.fault(Cause::WrongType, format!("it is {found}; give {wanted}"))
+    }
+}
+
+pub(super) fn text<'d>(field: Field, datum: &'d Datum) -> Result<&'d str, Rejection> {
+    match datum {
+        Datum::Text(text) => Ok(text),
+        other => Err(field.mismatch(other, "text")),
+    }
+}
+
+/// Text, or a whole number, since many systems number their orders and customers.
+pub(super) fn name(field: Field, datum: &Datum) -> Result<Name, Rejection> {
+    match datum {
+        Datum::Text(text) => Name::new(text),
+        Datum::Integer(number) => Name::new(&number.to_string()),
+        other => return Err(field.mismatch(other, "text")),
+    }
+    .map_err(|problem| field.fault(Cause::InvalidName, problem))
+}
+
+pub(super) fn names(field: Field, datum: &Datum) -> Result<Vec<Name>, Rejection> {
+    match datum {
+        Datum::List(items) => items.iter().map(|item| name(field, item)).collect(),
+        other => Err(field.mismatch(other, "a list of names")),
+    }
+}
+
+pub(super) fn count<T: TryFrom<u64>>(field: Field, datum: &Datum) -> Result<T, Rejection> {
+    let number = match datum {
+        Datum::Integer(number) => u64::try_from(*number).ok(),
+        _ => None,
+    };
+    number
+        .and_then(|number| T::try_from(number).ok())
+        .ok_or_else(|| field.mismatch(datum, "a whole number in range, from 0"))
+}
+
+pub(super) fn machine(field: Field, datum: &Datum) -> Result<MachineRef, Rejection> {
+    match datum {
+        Datum::Text(_) => name(field, datum).map(MachineRef::Name),
+        _ => count(field, datum).map(MachineRef::Number),
+    }
+}
+
+pub(super) fn instant(field: Field, datum: &Datum) -> Result<Timestamp, Rejection> {
+    const WANTED: &str = "whole epoch milliseconds, or RFC 3339 text such as 2025-03-04T08:00:00Z";
+    let invalid = |shown: String| {
+        field.fault(
+            Cause::InvalidTime,
+            format!("{shown} is not a time; give {WANTED}"),
+        )
+    };
+    let millis = match datum {
+        Datum::Integer(millis) => *millis,
+        Datum::Float(millis) if millis.fract() == 0.0 => *millis as i64,
+        // A fraction nearly always means seconds.
+        Datum::Float(number) => return Err(invalid(format!("{number:?}"))),
+        Datum::Text(text) => match text.parse::<jiff::Timestamp>() {
+            Ok(time) => time.as_millisecond(),
+            Err(_) => return Err(invalid(quoted(text))),
+        },
+        other => return Err(field.mismatch(other, WANTED)),
+    };
+    Ok(Timestamp::from_millis(millis))
+}
+
+/// An instant that a plant can be told of.
+pub(super) fn time(field: Field, datum: &Datum) -> Result<Timestamp, Rejection> {
+    let time = instant(field, datum)?;
+    if !(MIN_TIME..=MAX_TIME).contains(&time) {
+        return Err(field.fault(Cause::TimeOutOfRange, Refusal::TimeOutOfRange));
+    }
+    Ok(time)
+}
+
+pub(super) fn processing_time(field: Field, datum: &Datum) -> Result<Millis, Rejection> {
+    let millis = match datum {
+        Datum::Integer(millis) => Some(*millis),
+        Datum::Float(millis) => (*millis >= 0.0).then(|| millis.round() as i64),
+        other => return Err(field.mismatch(other, "a number of milliseconds")),
+    };
+    millis
+        .map(Millis::from_millis)
+        .filter(|length| (Millis::ZERO..=MAX_DURATION).contains(length))
+        .ok_or_else(|| {
+            field.fault(
+                Cause::ProcessingTimeOutOfRange,
+                Refusal::ProcessingTimeOutOfRange,
+            )
+        })
+}
+
+/// A number, or decimal text, which is how many systems keep floats away from money.
+pub(super) fn cost(field: Field, datum: &Datum) -> Result<Money, Rejection> {
+    match datum {
+        Datum::Integer(units) => Money::cost_from_f64(*units as f64),
+        Datum::Float(units) => Money::cost_from_f64(*units).map(to_double_precision),
+        Datum::Text(text) if text.parse::<f64>().is_ok() => text.parse(),
+        other => return Err(field.mismatch(other, "a number such as 25.5")),
+    }
+    .map_err(|problem| field.fault(Cause::CostOutOfRange, problem))
+}
+
+/// A cost as a record carries it.
+pub(super) fn cost_as_double(cost: Money) -> f64 {
+    to_double_precision(cost).to_f64()
+}
+
+/// Rounds to the 15 digits that survive a double, so that a cost reads the same in every encoding.
+/// Only costs above a thousand million have more.
+fn to_double_precision(cost: Money) -> Money {
+    const LIMIT: i128 = 10_i128.pow(15);
+    let micros = cost.as_micros();
+    if micros < LIMIT {
+        return cost;
+    }
+    let step = 10_i128.pow((micros / LIMIT).ilog10() + 1);
+    Money::from_micros(micros.saturating_add(step / 2) / step * step)
+}

@@ -1,0 +1,119 @@
+//! Avro written with any schema, read through apache-avro.
+//!
+//! Fields are matched by name, as in JSON, which accepts all that Avro's schema resolution does.
+//! The library's own resolution is slower, and ignores aliases and the units of timestamps.
+
+use std::borrow::Cow;
+
+use apache_avro::Schema as AvroSchema;
+use apache_avro::error::Details;
+use apache_avro::reader::datum::GenericDatumReader;
+use apache_avro::schema::RecordField;
+use apache_avro::types::Value;
+
+use super::binary::{check_spent, malformed};
+use super::fields::{Datum, Field, Fields};
+use super::rejection::excerpt;
+use super::{Cause, MAX_NESTING, MAX_UNPACKED_BYTES, Rejection};
+
+/// The library's limits are global, and its first use fixes them, so every way in calls this.
+pub(super) fn set_limits() {
+    apache_avro::util::max_allocation_bytes(MAX_UNPACKED_BYTES);
+    apache_avro::util::max_decode_recursion_depth(MAX_NESTING);
+}
+
+/// Decodes `bytes`, all of them. `references` define the names that `schema` takes from elsewhere.
+pub(super) fn decode(
+    schema: &AvroSchema,
+    references: &[AvroSchema],
+    mut bytes: &[u8],
+) -> Result<Value, Rejection> {
+    set_limits();
+    let reader = reader(schema, references)?;
+    let value = reader.read_value(&mut bytes).map_err(rejection)?;
+    check_spent(bytes)?;
+    Ok(value)
+}
+
+pub(super) fn reader<'s>(
+    schema: &'s AvroSchema,
+    references: &'s [AvroSchema],
+) -> Result<GenericDatumReader<'s>, Rejection> {
+    GenericDatumReader::builder(schema)
+        .writer_schemata(references.iter().chain([schema]).collect())
+        .and_then(|builder| builder.build())
+        .map_err(unusable)
+}
+
+pub(super) fn unusable(problem: impl ToString) -> Rejection {
+    Cause::UnusableSchema.because(format!(
+        "the writer's schema cannot be used: {}; write Avro records or JSON objects",
+        excerpt(problem)
+    ))
+}
+
+pub(super) fn rejection(error: apache_avro::Error) -> Rejection {
+    match error.details() {
+        Details::DecodeRecursionLimit { .. } => Cause::TooDeep.because(format!(
+            "the record is nested too deeply; keep within {MAX_NESTING} levels"
+        )),
+        _ => malformed(&excerpt(error)),
+    }
+}
+
+/// The known fields of `value`, which was decoded with `schema`.
+pub(super) fn fields<'a>(value: &'a Value, schema: &AvroSchema) -> Result<Fields<'a>, Rejection> {
+    let values = match (value, schema) {
+        // A topic with several types of event has a union of records as its schema.
+        (Value::Union(index, value), AvroSchema::Union(union)) => {
+            return fields(value, union.get_variant(*index as usize).map_err(unusable)?);
+        }
+        (Value::Record(values), _) => values,
+        _ => return Err(unusable("it is not a record")),
+    };
+    let declared: &[RecordField] = match schema {
+        AvroSchema::Record(record) => &record.fields,
+        _ => &[],
+    };
+    let mut fields = Fields::default();
+    for (index, (name, value)) in values.iter().enumerate() {
+        let aliases = declared.get(index).map_or(&[][..], |field| &field.aliases);
+        if let Some(field) = Field::named(name) {
+            *fields.slot(field) = datum(value);
+        } else if let Some(field) = aliases.iter().find_map(|alias| Field::named(alias))
+            && let slot @ Datum::Absent = fields.slot(field)
+        {
+            *slot = datum(value);
+        }
+    }
+    Ok(fields)
+}
+
+fn datum(value: &Value) -> Datum<'_> {
+    match value {
+        Value::Null => Datum::Absent,
+        Value::Union(_, value) => datum(value),
+        Value::Int(number) | Value::TimeMillis(number) => Datum::Integer((*number).into()),
+        Value::Long(number) | Value::TimestampMillis(number) => Datum::Integer(*number),
+        Value::TimestampMicros(micros) => Datum::Integer(micros.div_euclid(1_000)),
+        Value::TimestampNanos(nanos) => Datum::Integer(nanos.div_euclid(1_000_000)),
+        // Through its shortest text, so that 25.1 does not become 25.100000381.
+        Value::Float(number) => Datum::Float(number.to_string().parse().unwrap_or(f64::NAN)),
+        Value::Double(number) => Datum::Float(*number),
+        Value::String(text) | Value::Enum(_, text) => Datum::Text(Cow::Borrowed(text)),
+        Value::Uuid(id) => Datum::Text(Cow::Owned(id.to_string())),
+        Value::Bytes(bytes) => match std::str::from_utf8(bytes) {
+            Ok(text) => Datum::Text(Cow::Borrowed(text)),
+            Err(_) => Datum::Other("bytes that are not UTF-8"),
+        },
+        Value::Array(items) => Datum::List(items.iter().map(datum).collect()),
+        Value::Boolean(_) => Datum::Other("true or false"),
+        Value::Decimal(_) | Value::BigDecimal(_) => Datum::Other("an Avro decimal"),
+        Value::Record(_) | Value::Map(_) => Datum::Other("a record or a map"),
+        Value::Date(_)
+        | Value::LocalTimestampMillis(_)
+        | Value::LocalTimestampMicros(_)
+        | Value::LocalTimestampNanos(_) => Datum::Other("a date or time without a zone"),
+        _ => Datum::Other("of an Avro type that millrace does not read"),
+    }
+}

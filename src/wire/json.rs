@@ -1,0 +1,177 @@
+//! Reading JSON, borrowing its text wherever it holds no escape.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
+
+use super::decoder::check_size;
+use super::fields::{Datum, Field, Fields};
+use super::rejection::excerpt;
+use super::{Cause, MAX_NESTING, Published, Rejection};
+use crate::model::Event;
+
+const TOO_DEEP: &str = "it is nested too deeply";
+
+/// Reads one event of the orders topic.
+pub(crate) fn event_from_json(bytes: &[u8]) -> Result<Event, Rejection> {
+    check_size(bytes)?;
+    read(bytes, Fields::event)
+}
+
+/// Reads one decision.
+pub(crate) fn published_from_json(bytes: &[u8]) -> Result<Published, Rejection> {
+    check_size(bytes)?;
+    read(bytes, Fields::published)
+}
+
+/// Whether `bytes` begin as an object or an array does.
+pub(super) fn looks_like_json(bytes: &[u8]) -> bool {
+    matches!(without_bom(bytes).trim_ascii_start(), [b'{' | b'[', ..])
+}
+
+fn without_bom(bytes: &[u8]) -> &[u8] {
+    bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes)
+}
+
+pub(super) fn read<'a, T>(
+    bytes: &'a [u8],
+    interpret: impl FnOnce(&Fields<'a>) -> Result<T, Rejection>,
+) -> Result<T, Rejection> {
+    let text = std::str::from_utf8(without_bom(bytes)).map_err(|error| {
+        let place = error.valid_up_to() + 1;
+        Cause::MalformedJson.because(format!("byte {place} is not UTF-8; write JSON as UTF-8"))
+    })?;
+    let mut fields = Fields::default();
+    let mut parser = serde_json::Deserializer::from_str(text);
+    let parsed = parser.deserialize_map(Object(&mut fields));
+    parsed.and_then(|()| parser.end()).map_err(|error| {
+        let error = excerpt(error);
+        if error.starts_with(TOO_DEEP) {
+            return Cause::TooDeep.because(format!("{error}; keep within {MAX_NESTING} levels"));
+        }
+        Cause::MalformedJson.because(format!("{error}; write one JSON object for each event"))
+    })?;
+    interpret(&fields)
+}
+
+struct Object<'f, 'a>(&'f mut Fields<'a>);
+
+impl<'a> Visitor<'a> for Object<'_, 'a> {
+    type Value = ();
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("an object")
+    }
+
+    fn visit_map<M: MapAccess<'a>>(self, mut map: M) -> Result<(), M::Error> {
+        while let Some(key) = map.next_key_seed(Any::SKIP)? {
+            let field = match &key {
+                Datum::Text(key) => Field::named(key),
+                _ => None,
+            };
+            let Some(field) = field else {
+                map.next_value_seed(Any::SKIP)?;
+                continue;
+            };
+            let slot = self.0.slot(field);
+            if !matches!(slot, Datum::Absent) {
+                return Err(de::Error::duplicate_field(field.name()));
+            }
+            let keep_items = field == Field::OrderIds;
+            *slot = map.next_value_seed(Any {
+                keep_items,
+                ..Any::SKIP
+            })?;
+        }
+        Ok(())
+    }
+}
+
+/// Reads a value of any type, inside `depth` levels.
+#[derive(Clone, Copy)]
+struct Any {
+    depth: usize,
+    keep_items: bool,
+}
+
+impl Any {
+    const SKIP: Self = Self {
+        depth: 1,
+        keep_items: false,
+    };
+
+    fn inner<E: de::Error>(self) -> Result<Self, E> {
+        if self.depth == MAX_NESTING {
+            return Err(E::custom(TOO_DEEP));
+        }
+        Ok(Self {
+            depth: self.depth + 1,
+            keep_items: false,
+        })
+    }
+}
+
+impl<'a> DeserializeSeed<'a> for Any {
+    type Value = Datum<'a>;
+
+    fn deserialize<D: Deserializer<'a>>(self, parser: D) -> Result<Datum<'a>, D::Error> {
+        parser.deserialize_any(self)
+    }
+}
+
+impl<'a> Visitor<'a> for Any {
+    type Value = Datum<'a>;
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("a value")
+    }
+
+    fn visit_unit<E>(self) -> Result<Datum<'a>, E> {
+        Ok(Datum::Absent)
+    }
+
+    fn visit_bool<E>(self, _: bool) -> Result<Datum<'a>, E> {
+        Ok(Datum::Other("true or false"))
+    }
+
+    fn visit_i64<E>(self, number: i64) -> Result<Datum<'a>, E> {
+        Ok(Datum::Integer(number))
+    }
+
+    fn visit_u64<E>(self, number: u64) -> Result<Datum<'a>, E> {
+        Ok(i64::try_from(number).map_or(Datum::Float(number as f64), Datum::Integer))
+    }
+
+    fn visit_f64<E>(self, number: f64) -> Result<Datum<'a>, E> {
+        Ok(Datum::Float(number))
+    }
+
+    fn visit_borrowed_str<E>(self, text: &'a str) -> Result<Datum<'a>, E> {
+        Ok(Datum::Text(Cow::Borrowed(text)))
+    }
+
+    fn visit_str<E>(self, text: &str) -> Result<Datum<'a>, E> {
+        Ok(Datum::Text(Cow::Owned(text.into())))
+    }
+
+    fn visit_seq<S: SeqAccess<'a>>(self, mut list: S) -> Result<Datum<'a>, S::Error> {
+        const MAX_ITEMS: usize = super::MAX_UNPACKED_BYTES / size_of::<Datum>();
+        let (inner, mut items) = (self.inner()?, Vec::new());
+        while let Some(item) = list.next_element_seed(inner)? {
+            if items.len() == MAX_ITEMS {
+                return Err(de::Error::custom("the list is too long"));
+            }
+            if self.keep_items {
+                items.push(item);
+            }
+        }
+        Ok(Datum::List(items))
+    }
+
+    fn visit_map<M: MapAccess<'a>>(self, mut map: M) -> Result<Datum<'a>, M::Error> {
+        let inner = self.inner()?;
+        while map.next_entry_seed(inner, inner)?.is_some() {}
+        Ok(Datum::Other("an object"))
+    }
+}
