@@ -1,0 +1,112 @@
+//! The rules about trips: when they leave, what they cost, and how long goods may wait for one.
+
+use hashbrown::{HashMap, HashSet};
+
+use super::evidence::{ByName, Moment};
+use super::hours::Hours;
+use super::{Claim, Evidence, Findings, History, Load, Published, Rule};
+use crate::model::{Money, Timestamp};
+
+pub(super) fn check(
+    evidence: &Evidence<'_>,
+    decisions: &[Published],
+    histories: &[History<'_>],
+    findings: &mut Findings,
+) {
+    let prices = Prices::new(evidence, histories);
+    let mut last_trips = HashMap::new();
+    for &Published { at, ref claim, .. } in decisions {
+        let Claim::Delivery(load) = claim else {
+            continue;
+        };
+        if findings.is_full() {
+            return;
+        }
+        let customer = &load.customer;
+        let mut report = |rule, what: &str| {
+            findings.add(rule, at, format!("the trip to \"{customer}\" {what}"));
+        };
+        if !Hours::shipping(evidence.settings_at(at).1).is_open(at) {
+            report(Rule::ShippingHours, "leaves outside shipping hours");
+        }
+        if load.order_ids.is_empty() {
+            report(Rule::Trip, "carries nothing");
+        }
+        if last_trips.insert(customer, at) == Some(at) {
+            report(Rule::Trip, "is the second in one millisecond");
+        }
+        if !prices.allow(evidence, load, at) {
+            let what = format!("is charged {}, which is not its delivery cost", load.cost);
+            report(Rule::Trip, &what);
+        }
+    }
+    for history in histories {
+        check_waiting(evidence, history, findings);
+    }
+}
+
+/// What each customer's trips were stated to cost, and when.
+struct Prices<'a> {
+    stated: ByName<'a, (Moment, Money)>,
+    /// With more customers than the plant remembers, a stated cost can lapse.
+    may_lapse: bool,
+}
+
+impl<'a> Prices<'a> {
+    fn new(evidence: &Evidence<'a>, histories: &[History<'a>]) -> Self {
+        let mut stated = ByName(evidence.cost_changes.0.clone());
+        let mut customers: HashSet<_> = stated.0.keys().copied().collect();
+        for history in histories {
+            customers.insert(&history.order.customer);
+            if let Some(cost) = history.order.delivery_cost {
+                stated.push(&history.order.customer, (history.admitted, cost));
+            }
+        }
+        for statements in stated.0.values_mut() {
+            statements.sort_unstable();
+        }
+        let mut settings = evidence.all_settings();
+        Self {
+            stated,
+            may_lapse: settings.any(|config| customers.len() > config.idle_customers as usize),
+        }
+    }
+
+    fn allow(&self, evidence: &Evidence<'_>, load: &Load, at: Timestamp) -> bool {
+        let config = evidence.settings_at(at).1;
+        let terms = config.customers.get(&load.customer);
+        let listed = terms
+            .and_then(|terms| terms.delivery_cost)
+            .unwrap_or(config.delivery_cost);
+        (self.may_lapse && load.cost == listed)
+            || evidence.may_stand_at(self.stated.of(&load.customer), &listed, &load.cost, at)
+    }
+}
+
+/// Goods may stay past a hold or a dispatch only while shipping is closed.
+fn check_waiting(evidence: &Evidence<'_>, history: &History<'_>, findings: &mut Findings) {
+    let Some(completed) = history.completed else {
+        return;
+    };
+    let (id, customer) = (&history.order.id, &history.order.customer);
+    let left = history.end.map_or(evidence.horizon(), |(_, at)| at);
+    let (since, config) = evidence.settings_at(left);
+    let could_leave = |from: Timestamp| Hours::shipping(config).first_open(from.max(since)) < left;
+
+    let terms = config.customers.get(customer);
+    if let Some(hold) = terms.and_then(|terms| terms.max_hold).or(config.max_hold)
+        && left > completed + hold
+        && could_leave(completed)
+    {
+        let detail = format!("order \"{id}\" is held for more than {hold}");
+        findings.add(Rule::Hold, completed + hold, detail);
+    }
+
+    let dispatches = evidence.dispatches.of(customer);
+    if let Some(&dispatch) = dispatches.get(dispatches.partition_point(|d| d.at < completed))
+        && could_leave(evidence.latest(dispatch))
+    {
+        let detail = format!("order \"{id}\" stays behind when \"{customer}\" is dispatched");
+        findings.add(Rule::Dispatch, dispatch.at, detail);
+    }
+}

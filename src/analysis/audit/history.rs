@@ -1,0 +1,259 @@
+//! Reads the decisions into one history per order, refusing those that cannot follow what came
+//! before them.
+
+use hashbrown::HashMap;
+
+use super::evidence::{ByName, Moment, Release};
+use super::{Claim, Evidence, Findings, Published, Rule};
+use crate::model::{Action, Assignment, Millis, Name, Order, Timestamp};
+
+/// All that was decided about one admitted order.
+#[derive(Debug)]
+pub(super) struct History<'a> {
+    pub order: &'a Order,
+    pub released_at: Timestamp,
+    pub admitted: Moment,
+    pub actual: Option<Millis>,
+    pub runs: Vec<Run>,
+    pub completed: Option<Timestamp>,
+    pub end: Option<(End, Timestamp)>,
+}
+
+/// An unbroken stay on one machine.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Run {
+    pub machine: u32,
+    pub from: Timestamp,
+    /// None while it lasts.
+    pub to: Option<Timestamp>,
+    pub preempted: bool,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum End {
+    Delivered,
+    Cancelled,
+}
+
+impl<'a> History<'a> {
+    fn new(release: Release<'a>) -> Self {
+        Self {
+            order: release.order,
+            released_at: release.input.event.at,
+            admitted: release.moment,
+            actual: release.input.actual,
+            runs: Vec::new(),
+            completed: None,
+            end: None,
+        }
+    }
+
+    /// The length of the runs that are over.
+    pub fn worked(&self) -> Millis {
+        let lengths = self.runs.iter().filter_map(|run| Some(run.to? - run.from));
+        lengths.fold(Millis::ZERO, |sum, length| sum + length)
+    }
+
+    pub fn running(&self) -> Option<&Run> {
+        self.runs.last().filter(|run| run.to.is_none())
+    }
+
+    fn state(&self) -> String {
+        match (self.end, self.completed, self.running()) {
+            (Some((End::Delivered, _)), ..) => "has left already".into(),
+            (Some((End::Cancelled, _)), ..) => "was cancelled".into(),
+            (_, Some(_), _) => "is finished".into(),
+            (.., Some(run)) => format!("is running on machine {}", run.machine),
+            _ if self.runs.is_empty() => "has not started".into(),
+            _ => "is paused".into(),
+        }
+    }
+}
+
+/// One history for each order that the plant should have admitted.
+pub(super) fn read<'a>(
+    evidence: &Evidence<'a>,
+    decisions: &[Published],
+    findings: &mut Findings,
+) -> Vec<History<'a>> {
+    let mut reader = Reader::new(evidence, findings);
+    for &Published { at, ref claim, .. } in decisions {
+        match claim {
+            Claim::Assignment(assignment) => reader.assign(assignment, at),
+            Claim::Cancellation(c) => reader.end(&c.order_id, &c.customer, End::Cancelled, at),
+            Claim::Delivery(load) => {
+                for id in &load.order_ids {
+                    reader.end(id, &load.customer, End::Delivered, at);
+                }
+            }
+        }
+    }
+    reader.histories
+}
+
+struct Reader<'a, 'e> {
+    evidence: &'e Evidence<'a>,
+    findings: &'e mut Findings,
+    histories: Vec<History<'a>>,
+    /// Each id's latest history.
+    by_id: HashMap<&'a Name, usize>,
+    /// Releases of an id that had been released before.
+    repeats: ByName<'a, Release<'a>>,
+    /// The history that each busy machine is running.
+    occupants: HashMap<u32, usize>,
+    /// When each order so far ended, ascending.
+    endings: Vec<Timestamp>,
+}
+
+impl<'a, 'e> Reader<'a, 'e> {
+    fn new(evidence: &'e Evidence<'a>, findings: &'e mut Findings) -> Self {
+        let mut reader = Self {
+            evidence,
+            findings,
+            histories: Vec::with_capacity(evidence.releases.len()),
+            by_id: HashMap::with_capacity(evidence.releases.len()),
+            repeats: ByName::new(),
+            occupants: HashMap::new(),
+            endings: Vec::new(),
+        };
+        for &release in &evidence.releases {
+            if reader.by_id.contains_key(&release.order.id) {
+                reader.repeats.push(&release.order.id, release);
+            } else {
+                reader.admit(release);
+            }
+        }
+        reader
+    }
+
+    fn admit(&mut self, release: Release<'a>) -> usize {
+        let index = self.histories.len();
+        self.by_id.insert(&release.order.id, index);
+        self.histories.push(History::new(release));
+        index
+    }
+
+    /// The history that a decision is about, if there is one.
+    fn find(&mut self, id: &Name, customer: &Name, at: Timestamp) -> Option<usize> {
+        let Some(&latest) = self.by_id.get(id) else {
+            let detail = format!("order \"{id}\" is not in the log");
+            self.findings.add(Rule::Release, at, detail);
+            return None;
+        };
+        let index = match self.reuse(&self.histories[latest], at) {
+            Some(release) => self.admit(release),
+            None => latest,
+        };
+        let history = &self.histories[index];
+        if at < history.admitted.at {
+            let early = history.admitted.at - at;
+            let detail = format!("order \"{id}\" is acted on {early} before its release");
+            self.findings.add(Rule::Release, at, detail);
+        }
+        let owner = &history.order.customer;
+        if customer != owner {
+            let detail = format!("order \"{id}\" is for \"{owner}\", not \"{customer}\"");
+            self.findings.add(Rule::Customer, at, detail);
+        }
+        Some(index)
+    }
+
+    /// The release, if any, that made the id of an ended order a new order's by `at`: the first to
+    /// arrive after a whole dedup window of other orders had ended.
+    fn reuse(&self, old: &History<'a>, at: Timestamp) -> Option<Release<'a>> {
+        let (_, ended) = old.end?;
+        let before = self.endings.partition_point(|&ending| ending < ended);
+        let mut repeats = self.repeats.of(&old.order.id).iter().copied();
+        repeats.find(|repeat| {
+            let arrived = self.evidence.latest(repeat.moment).min(at);
+            let endings = self.endings.partition_point(|&ending| ending < arrived);
+            let window = self.evidence.settings_at(arrived).1.dedup_window as usize;
+            repeat.moment.arrival > old.admitted.arrival
+                && repeat.moment.at <= at
+                && endings > before + window
+        })
+    }
+
+    fn assign(&mut self, assignment: &Assignment, at: Timestamp) {
+        let Assignment {
+            action,
+            machine,
+            order_id: id,
+            ..
+        } = assignment;
+        let Some(index) = self.find(id, &assignment.customer, at) else {
+            return;
+        };
+        let history = &self.histories[index];
+        let on = history.running().map(|run| run.machine);
+        let follows = match action {
+            Action::Started => machine.is_some() && history.runs.is_empty(),
+            Action::Resumed => machine.is_some() && !history.runs.is_empty() && on.is_none(),
+            Action::Preempted => machine.is_some() && on == *machine,
+            Action::Completed => on == *machine,
+        };
+        if !follows || history.completed.is_some() || history.end.is_some() {
+            let place = machine.map_or("no machine".into(), |number| format!("machine {number}"));
+            let (action, state) = (action.code(), history.state());
+            let detail = format!("order \"{id}\" is {action} on {place}, but it {state}");
+            return self.findings.add(Rule::Lifecycle, at, detail);
+        }
+        match (action, *machine) {
+            (Action::Started | Action::Resumed, Some(machine)) => {
+                self.take(index, machine, assignment.machine_name.as_ref(), at);
+            }
+            _ => self.vacate(index, *action == Action::Preempted, at),
+        }
+        if *action == Action::Completed {
+            self.histories[index].completed = Some(at);
+        }
+    }
+
+    fn take(&mut self, index: usize, machine: u32, name: Option<&Name>, at: Timestamp) {
+        let id = &self.histories[index].order.id;
+        if let Some(other) = self.occupants.insert(machine, index) {
+            let other = &self.histories[other].order.id;
+            let detail = format!("machine {machine} takes \"{id}\" while it runs \"{other}\"");
+            self.findings.add(Rule::Machine, at, detail);
+        }
+        let names = &self.evidence.settings_at(at).1.machine_names;
+        if name != names.get(machine as usize) {
+            let detail = format!("machine {machine} does not bear its name from the settings");
+            self.findings.add(Rule::Machine, at, detail);
+        }
+        self.histories[index].runs.push(Run {
+            machine,
+            from: at,
+            to: None,
+            preempted: false,
+        });
+    }
+
+    fn vacate(&mut self, index: usize, preempted: bool, at: Timestamp) {
+        let last = self.histories[index].runs.last_mut();
+        if let Some(run) = last.filter(|run| run.to.is_none()) {
+            (run.to, run.preempted) = (Some(at), preempted);
+            if self.occupants.get(&run.machine) == Some(&index) {
+                self.occupants.remove(&run.machine);
+            }
+        }
+    }
+
+    fn end(&mut self, id: &Name, customer: &Name, end: End, at: Timestamp) {
+        let Some(index) = self.find(id, customer, at) else {
+            return;
+        };
+        let history = &self.histories[index];
+        let (verb, follows) = match end {
+            End::Delivered => ("delivered", history.completed.is_some()),
+            End::Cancelled => ("cancelled", history.running().is_none()),
+        };
+        if !follows || history.end.is_some() {
+            let detail = format!("order \"{id}\" is {verb}, but it {}", history.state());
+            self.findings.add(Rule::Lifecycle, at, detail);
+        } else {
+            self.histories[index].end = Some((end, at));
+            self.endings.push(at);
+        }
+    }
+}

@@ -1,0 +1,456 @@
+//! Each rule broken once, beside the schedule that keeps it. Times are minutes from a Thursday.
+
+use super::*;
+use crate::model::{
+    Action, Assignment, Calendar, Cancellation, Command, Completion, MachineRef, Money, Order,
+    Shift,
+};
+
+fn name(text: &str) -> Name {
+    text.parse().unwrap()
+}
+
+fn minutes(text: &str) -> Millis {
+    Millis::from_secs(60 * text.parse::<i64>().unwrap())
+}
+
+/// The words of each step in a story such as `0 release a 5, 3 cancel a`.
+fn steps(story: &str) -> impl Iterator<Item = (Timestamp, Vec<&str>)> {
+    story.split(',').map(|step| {
+        let mut words = step.split_whitespace();
+        (
+            Timestamp::default() + minutes(words.next().unwrap()),
+            words.collect(),
+        )
+    })
+}
+
+fn inputs(story: &str) -> Vec<Input> {
+    let machine = |number: &str| MachineRef::Number(number.parse().unwrap());
+    Input::on_event_clock(steps(story).map(|(at, words)| {
+        let command = match words[..] {
+            ["release", id, size] => {
+                Command::Release(Order::new(name(id), name("acme"), minutes(size)))
+            }
+            ["cancel", id] => Command::Cancel(name(id)),
+            ["finish", id] => Command::Finish(name(id)),
+            ["down", number] => Command::MachineDown(machine(number)),
+            ["up", number] => Command::MachineUp(machine(number)),
+            ["price", cost] => Command::SetDeliveryCost(name("acme"), cost.parse().unwrap()),
+            ["dispatch"] => Command::Dispatch(name("acme")),
+            _ => panic!("{words:?}"),
+        };
+        Event::new(Name::DEFAULT_PLANT, at, command)
+    }))
+}
+
+fn published(story: &str) -> Vec<Published> {
+    let claim = |words: &[&str]| match *words {
+        ["deliver", cost, ref ids @ ..] => Claim::Delivery(Load {
+            customer: name("acme"),
+            order_ids: ids.iter().map(|id| name(id)).collect(),
+            cost: cost.parse().unwrap(),
+            part: 1,
+            parts: 1,
+        }),
+        ["cancelled", id] => Claim::Cancellation(Cancellation {
+            order_id: name(id),
+            customer: name("acme"),
+        }),
+        [action, id, machine] => Claim::Assignment(Assignment {
+            action: Action::from_code(action).unwrap(),
+            machine: machine.parse().ok(),
+            machine_name: None,
+            order_id: name(id),
+            customer: name("acme"),
+        }),
+        _ => panic!("{words:?}"),
+    };
+    let numbered = (1..).zip(steps(story));
+    numbered
+        .map(|(seq, (at, words))| Published {
+            seq,
+            at,
+            claim: claim(&words),
+        })
+        .collect()
+}
+
+fn plant() -> PlantConfig {
+    PlantConfig {
+        machines: 2,
+        waiting_cost_per_hour: Money::from_units(60),
+        ..PlantConfig::default()
+    }
+}
+
+fn broken(case: Case<'_>, published: Vec<Published>) -> Vec<Rule> {
+    let mut rules: Vec<_> = audit(case, published)
+        .violations
+        .iter()
+        .map(|v| v.rule)
+        .collect();
+    rules.sort();
+    rules.dedup();
+    rules
+}
+
+#[track_caller]
+fn expect(config: &PlantConfig, events: &str, decisions: &str, rules: &[Rule]) {
+    assert_eq!(
+        broken(Case::new(config, &inputs(events)), published(decisions)),
+        rules
+    );
+}
+
+const ONE: &str = "0 release a 5";
+const MADE: &str = "0 started a 0, 5 completed a 0, 9 deliver 25 a";
+const TWO: &str = "0 release a 5, 1 release b 2";
+const NESTED: &str = "0 started a 0, 1 preempted a 0, 1 started b 0, 3 completed b 0, \
+                      3 resumed a 0, 7 completed a 0, 8 deliver 25 b a";
+
+#[test]
+fn a_sound_schedule_passes_in_any_order_and_its_cost_is_recomputed() {
+    let mut decisions = published(NESTED);
+    decisions.reverse();
+    let verdict = audit(Case::new(&plant(), &inputs(TWO)), decisions);
+    assert_eq!(verdict.violations, []);
+    let ledger = verdict.ledger;
+    assert_eq!(
+        (ledger.flow_time_ms, ledger.lag_time_ms),
+        (9 * 60_000, 6 * 60_000)
+    );
+    assert_eq!(
+        (ledger.preemptions, ledger.total_cost()),
+        (1, Money::from_units(15 + 25))
+    );
+}
+
+#[test]
+fn a_gap_a_repeat_or_a_step_back_breaks_the_sequence() {
+    let edits: [fn(&mut Vec<Published>); 3] = [
+        |decisions| decisions[2].seq = 4,
+        |decisions| decisions.push(decisions[2].clone()),
+        |decisions| decisions[2].at = Timestamp::default(),
+    ];
+    for edit in edits {
+        let mut decisions = published(MADE);
+        edit(&mut decisions);
+        assert_eq!(
+            broken(Case::new(&plant(), &inputs(ONE)), decisions),
+            [Rule::Sequence]
+        );
+    }
+}
+
+#[test]
+fn a_delivery_in_parts_is_one_trip_and_needs_every_part() {
+    let judge = |parts, second_cost: &str| {
+        let split = format!("25 b, 8 deliver {second_cost} a");
+        let mut decisions = published(&NESTED.replace("25 b a", &split));
+        for (part, decision) in (1..).zip(&mut decisions[6..]) {
+            let Claim::Delivery(load) = &mut decision.claim else {
+                panic!()
+            };
+            (decision.seq, load.part, load.parts) = (7, part, parts);
+        }
+        broken(Case::new(&plant(), &inputs(TWO)), decisions)
+    };
+    assert_eq!(judge(2, "0"), []);
+    assert_eq!(judge(3, "0"), [Rule::Sequence]);
+    assert_eq!(judge(2, "25"), [Rule::Trip]);
+}
+
+#[test]
+fn an_order_gets_exactly_its_time_after_its_release() {
+    expect(&plant(), "0 release a 4", MADE, &[Rule::Work]);
+    expect(&plant(), "0 release a 6", MADE, &[Rule::Work]);
+    expect(&plant(), "1 release a 5", MADE, &[Rule::Release]);
+    expect(&plant(), "0 dispatch", MADE, &[Rule::Release]);
+}
+
+#[test]
+fn an_order_leaves_once_after_completion_for_its_own_customer() {
+    expect(
+        &plant(),
+        ONE,
+        &format!("{MADE}, 10 deliver 25 a"),
+        &[Rule::Lifecycle],
+    );
+    let early = "0 started a 0, 4 deliver 25 a, 5 completed a 0";
+    expect(&plant(), ONE, early, &[Rule::Lifecycle, Rule::Unfinished]);
+    expect(
+        &plant(),
+        ONE,
+        "0 started a 0, 5 completed a 0",
+        &[Rule::Unfinished],
+    );
+    expect(
+        &plant(),
+        "0 release a 5, 0 release b 1",
+        MADE,
+        &[Rule::Unfinished],
+    );
+
+    let mut decisions = published(MADE);
+    let Claim::Delivery(load) = &mut decisions[2].claim else {
+        panic!()
+    };
+    load.customer = name("rival");
+    assert_eq!(
+        broken(Case::new(&plant(), &inputs(ONE)), decisions),
+        [Rule::Customer]
+    );
+}
+
+#[test]
+fn a_machine_exists_has_its_name_and_runs_one_order() {
+    let both = "0 started a 0, 1 started b 0, 3 completed b 0, 5 completed a 0, 5 deliver 25 b a";
+    expect(&plant(), TWO, both, &[Rule::Machine]);
+    expect(&plant(), TWO, &both.replace("b 0", "b 1"), &[]);
+    expect(&plant(), TWO, &both.replace("b 0", "b 2"), &[Rule::Machine]);
+    let named = PlantConfig {
+        machine_names: vec![name("lathe")],
+        ..plant()
+    };
+    expect(&named, ONE, MADE, &[Rule::Machine]);
+    let twice = MADE.replace("5 completed", "1 started a 1, 5 completed");
+    expect(&plant(), ONE, &twice, &[Rule::Lifecycle]);
+}
+
+#[test]
+fn only_srpt_or_a_breakdown_moves_an_order() {
+    let moved = "0 started a 0, 2 preempted a 0, 2 resumed a 1, 5 completed a 1, 5 deliver 25 a";
+    expect(&plant(), ONE, moved, &[Rule::Migration]);
+    expect(&plant(), "0 release a 5, 2 down 0", moved, &[]);
+    let srpt = PlantConfig {
+        policy: "srpt+immediate".parse().unwrap(),
+        ..plant()
+    };
+    expect(&srpt, ONE, moved, &[]);
+}
+
+#[test]
+fn without_preemption_no_order_makes_way_for_another() {
+    expect(
+        &PlantConfig {
+            preemption: false,
+            ..plant()
+        },
+        TWO,
+        NESTED,
+        &[Rule::Preemption],
+    );
+    let blink = MADE.replace("5 completed", "0 preempted a 0, 0 resumed a 0, 5 completed");
+    expect(&plant(), ONE, &blink, &[Rule::Preemption]);
+}
+
+#[test]
+fn nothing_runs_on_a_machine_that_is_down() {
+    expect(
+        &plant(),
+        "0 release a 5, 4 down 0",
+        MADE,
+        &[Rule::Breakdown],
+    );
+    expect(
+        &plant(),
+        "0 down 0, 0 release a 5, 1 up 0",
+        MADE,
+        &[Rule::Breakdown],
+    );
+    expect(
+        &plant(),
+        "0 down 0, 0 up 0, 0 release a 5, 1 down 1, 5 down 0",
+        MADE,
+        &[],
+    );
+}
+
+#[test]
+fn an_order_is_cancelled_exactly_when_asked() {
+    let dropped = "0 started a 0, 2 preempted a 0, 2 cancelled a";
+    expect(&plant(), "0 release a 5, 2 cancel a", dropped, &[]);
+    expect(&plant(), ONE, dropped, &[Rule::Cancellation]);
+    expect(
+        &plant(),
+        "0 release a 5, 9 cancel a",
+        MADE,
+        &[Rule::Cancellation],
+    );
+    expect(&plant(), "0 release a 5, 10 cancel a", MADE, &[]);
+    expect(&plant(), "0 cancel a, 3 release a 5", "3 cancelled a", &[]);
+    expect(
+        &plant(),
+        "0 cancel a, 0 release a 5",
+        MADE,
+        &[Rule::Cancellation],
+    );
+}
+
+#[test]
+fn under_reported_completion_only_the_floor_finishes_an_order() {
+    let reported = PlantConfig {
+        completion: Completion::Reported,
+        ..plant()
+    };
+    expect(&reported, ONE, MADE, &[Rule::Work]);
+    expect(&reported, "0 release a 2, 5 finish a", MADE, &[]);
+    expect(&reported, ONE, "0 started a 0", &[]);
+    expect(&plant(), "0 release a 5, 3 finish a", MADE, &[Rule::Work]);
+    for (actual, rules) in [("5", &[][..]), ("6", &[Rule::Work])] {
+        let mut inputs = inputs("0 release a 2");
+        inputs[0].actual = Some(minutes(actual));
+        assert_eq!(
+            broken(Case::new(&reported, &inputs), published(MADE)),
+            rules
+        );
+    }
+}
+
+#[test]
+fn a_trip_costs_the_latest_price_and_is_made_once() {
+    expect(&plant(), "0 release a 5, 9 price 30", MADE, &[Rule::Trip]);
+    expect(
+        &plant(),
+        "0 price 30, 0 release a 5, 9 price 25, 10 price 1",
+        MADE,
+        &[],
+    );
+    expect(
+        &plant(),
+        TWO,
+        &NESTED.replace("b a", "b, 8 deliver 25 a"),
+        &[Rule::Trip],
+    );
+    expect(
+        &plant(),
+        ONE,
+        &format!("{MADE}, 10 deliver 25"),
+        &[Rule::Trip],
+    );
+}
+
+#[test]
+fn goods_leave_by_their_hold_and_when_dispatched() {
+    let holding = |hold| PlantConfig {
+        max_hold: Some(minutes(hold)),
+        ..plant()
+    };
+    expect(&holding("4"), ONE, MADE, &[]);
+    expect(&holding("3"), ONE, MADE, &[Rule::Hold]);
+    expect(&plant(), "0 release a 5, 4 dispatch, 9 dispatch", MADE, &[]);
+    expect(
+        &plant(),
+        "0 release a 5, 8 dispatch",
+        MADE,
+        &[Rule::Dispatch],
+    );
+}
+
+fn open(working: (u16, u16), shipping: (u16, u16)) -> PlantConfig {
+    let thursday = |(start_minute, end_minute)| {
+        vec![Shift {
+            weekday: 3,
+            start_minute,
+            end_minute,
+        }]
+    };
+    let calendar = Calendar {
+        working: thursday(working),
+        shipping: thursday(shipping),
+        ..Calendar::default()
+    };
+    PlantConfig {
+        calendar: Some(calendar),
+        ..plant()
+    }
+}
+
+#[test]
+fn work_and_trips_keep_their_hours() {
+    expect(&open((0, 5), (9, 10)), ONE, MADE, &[]);
+    expect(&open((0, 4), (9, 10)), ONE, MADE, &[Rule::WorkingHours]);
+    expect(&open((0, 5), (0, 9)), ONE, MADE, &[Rule::ShippingHours]);
+
+    let mut holiday = open((0, 5), (9, 10));
+    holiday.calendar.as_mut().unwrap().holidays = vec![0];
+    expect(
+        &holiday,
+        ONE,
+        MADE,
+        &[Rule::WorkingHours, Rule::ShippingHours],
+    );
+
+    // At minute 3 the clocks jump an hour ahead, past the end of the shift.
+    let mut summer = open((0, 30), (69, 70));
+    summer.calendar.as_mut().unwrap().offsets =
+        vec![(Timestamp::default() + minutes("3"), Millis::HOUR)];
+    expect(&summer, ONE, MADE, &[Rule::WorkingHours]);
+}
+
+#[test]
+fn closed_hours_excuse_a_hold_only_until_the_first_chance() {
+    for (opening, rules) in [(9, &[][..]), (8, &[Rule::Hold])] {
+        let config = PlantConfig {
+            max_hold: Some(minutes("1")),
+            ..open((0, 5), (opening, 20))
+        };
+        expect(&config, ONE, MADE, rules);
+    }
+}
+
+#[test]
+fn an_id_is_a_new_order_only_once_the_window_has_passed() {
+    let events = "0 release a 5, 1 release a 1, 10 release b 0, 11 release a 0";
+    let once = format!("{MADE}, 10 started b 0, 10 completed b 0, 10 deliver 25 b");
+    let twice = format!("{once}, 11 started a 0, 11 completed a 0, 11 deliver 25 a");
+    expect(&plant(), events, &once, &[]);
+    expect(&plant(), events, &twice, &[Rule::Lifecycle]);
+    expect(
+        &PlantConfig {
+            dedup_window: 1,
+            ..plant()
+        },
+        events,
+        &twice,
+        &[],
+    );
+}
+
+#[test]
+fn lateness_excuses_what_a_delay_explains_and_no_more() {
+    let (config, inputs) = (
+        plant(),
+        inputs("0 release a 5, 2 down 0, 6 price 30, 7 cancel a"),
+    );
+    let judge = |late| {
+        broken(
+            Case {
+                lateness: minutes(late),
+                ..Case::new(&config, &inputs)
+            },
+            published(MADE),
+        )
+    };
+    assert_eq!(
+        judge("2"),
+        [Rule::Breakdown, Rule::Cancellation, Rule::Trip]
+    );
+    assert_eq!(judge("3"), [Rule::Trip]);
+    assert_eq!(judge("4"), []);
+}
+
+#[test]
+fn a_plant_that_is_still_running_may_have_open_orders() {
+    let (config, inputs) = (plant(), inputs("0 release a 5, 3 cancel a"));
+    let case = Case {
+        drained: false,
+        ..Case::new(&config, &inputs)
+    };
+    let verdict = audit(case, published("0 started a 0"));
+    assert_eq!(
+        (verdict.violations, verdict.open_orders),
+        (vec![], vec![name("a")])
+    );
+}

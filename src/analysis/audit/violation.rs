@@ -1,0 +1,106 @@
+//! The rules that a schedule can break.
+
+use std::fmt;
+
+use super::Verdict;
+use crate::model::Timestamp;
+
+/// A rule that binds every schedule.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Rule {
+    /// `seq` counts from 1 without gap or repeat, time never goes back, and no part is missing.
+    Sequence,
+    /// Only released orders are worked on, and none before its release.
+    Release,
+    /// An order starts, is preempted and resumed in turn, completes, and then leaves once.
+    Lifecycle,
+    /// Each order is made for and goes to its own customer.
+    Customer,
+    /// A machine exists, bears its own name and runs one order at a time.
+    Machine,
+    /// An order gets exactly its processing time, unless the floor reports otherwise.
+    Work,
+    /// Nothing runs on a machine that is down.
+    Breakdown,
+    /// Nothing runs outside working hours.
+    WorkingHours,
+    /// Where preemption is off, only a breakdown, a cancellation or closing time stops an order.
+    Preemption,
+    /// Except under `srpt`, an order stays on its machine while that is up.
+    Migration,
+    /// An order is cancelled if, and when, it is asked for.
+    Cancellation,
+    /// Nothing leaves outside shipping hours.
+    ShippingHours,
+    /// A trip carries something, costs what the customer's terms say, and has its millisecond alone.
+    Trip,
+    /// Finished goods wait no longer than allowed.
+    Hold,
+    /// A dispatch sends all of the customer's finished goods.
+    Dispatch,
+    /// Each order ends delivered or cancelled.
+    Unfinished,
+}
+
+impl Rule {
+    /// One stable word, for programs.
+    pub fn code(self) -> &'static str {
+        match self {
+            Self::Sequence => "sequence",
+            Self::Release => "release",
+            Self::Lifecycle => "lifecycle",
+            Self::Customer => "customer",
+            Self::Machine => "machine",
+            Self::Work => "work",
+            Self::Breakdown => "breakdown",
+            Self::WorkingHours => "working_hours",
+            Self::Preemption => "preemption",
+            Self::Migration => "migration",
+            Self::Cancellation => "cancellation",
+            Self::ShippingHours => "shipping_hours",
+            Self::Trip => "trip",
+            Self::Hold => "max_hold",
+            Self::Dispatch => "dispatch",
+            Self::Unfinished => "unfinished",
+        }
+    }
+}
+
+/// One breach of one rule.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Violation {
+    pub rule: Rule,
+    pub at: Timestamp,
+    pub detail: String,
+}
+
+impl fmt::Display for Violation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        // In epoch milliseconds, so that it can be searched for among the decisions.
+        let (at, rule) = (self.at.as_millis(), self.rule.code());
+        write!(f, "at {at}, {rule}: {}", self.detail)
+    }
+}
+
+/// The violations found so far.
+#[derive(Debug, Default)]
+pub(super) struct Findings(Vec<Violation>);
+
+impl Findings {
+    pub fn add(&mut self, rule: Rule, at: Timestamp, detail: String) {
+        if !self.is_full() {
+            self.0.push(Violation { rule, at, detail });
+        }
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.0.len() >= Verdict::MOST_VIOLATIONS
+    }
+
+    /// Earliest first, but a broken sequence before all else, since it is the likely cause of it.
+    pub fn into_violations(mut self) -> Vec<Violation> {
+        self.0
+            .sort_by_key(|found| (found.rule != Rule::Sequence, found.at));
+        self.0
+    }
+}

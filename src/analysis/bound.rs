@@ -1,1 +1,0 @@
-//! A lower bound on the cost of any schedule.
