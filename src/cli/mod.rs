@@ -2,9 +2,11 @@
 
 mod audit;
 mod compare;
+mod completions;
 mod demo;
 mod generate;
 mod log_args;
+mod logging;
 mod publish;
 mod replay;
 mod run;
@@ -12,13 +14,32 @@ mod settings_args;
 mod state;
 mod tail;
 
+use std::io::{self, Write};
 use std::process::ExitCode;
 
 use clap::Parser;
 
+use crate::kafka::client::ClientError;
+use crate::settings::SettingsError;
+
 #[derive(Debug, Parser)]
-#[command(version, about)]
-enum Cli {
+#[command(name = "millrace", version, about, max_term_width = 100)]
+#[command(after_help = "\
+Examples:
+  millrace demo
+  millrace replay orders.csv --machines 4 --report report.html
+  millrace run --brokers kafka:9092 --config millrace.toml
+
+Exit status: 0 for success, 1 for failure, 2 for a wrong flag or setting.")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    logging: logging::LoggingArgs,
+}
+
+#[derive(Debug, clap::Subcommand)]
+enum Command {
     Demo(demo::Args),
     Run(run::Args),
     Replay(replay::Args),
@@ -28,26 +49,73 @@ enum Cli {
     Audit(audit::Args),
     State(state::Args),
     Generate(generate::Args),
+    Completions(completions::Args),
 }
 
 /// Runs the command that the arguments name.
 pub fn main() -> ExitCode {
-    let outcome = match Cli::parse() {
-        Cli::Demo(args) => demo::run(args),
-        Cli::Run(args) => run::run(args),
-        Cli::Replay(args) => replay::run(args),
-        Cli::Compare(args) => compare::run(args),
-        Cli::Publish(args) => publish::run(args),
-        Cli::Tail(args) => tail::run(args),
-        Cli::Audit(args) => audit::run(args),
-        Cli::State(args) => state::run(args),
-        Cli::Generate(args) => generate::run(args),
+    let Cli { command, logging } = Cli::parse();
+    logging.start();
+    let outcome = match command {
+        Command::Demo(args) => demo::run(args),
+        Command::Run(args) => run::run(args),
+        Command::Replay(args) => replay::run(args),
+        Command::Compare(args) => compare::run(args),
+        Command::Publish(args) => publish::run(args),
+        Command::Tail(args) => tail::run(args),
+        Command::Audit(args) => audit::run(args),
+        Command::State(args) => state::run(args),
+        Command::Generate(args) => generate::run(args),
+        Command::Completions(args) => completions::run(args),
     };
-    match outcome {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            eprintln!("error: {error:#}");
-            ExitCode::FAILURE
-        }
+    let error = match outcome {
+        Err(error) if !error.chain().any(is_closed_pipe) => error,
+        _ => return ExitCode::SUCCESS,
+    };
+    if logging.is_json() {
+        tracing::error!("{error:#}");
+    } else {
+        // If standard error is closed too, the exit status is all that can be said.
+        let _ = writeln!(io::stderr(), "error: {error:#}");
+    }
+    ExitCode::from(if error.chain().any(is_usage) { 2 } else { 1 })
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+struct UsageError(String);
+
+/// An error in how the command was called, which exits with 2.
+fn usage(message: impl Into<String>) -> anyhow::Error {
+    UsageError(message.into()).into()
+}
+
+fn is_usage(cause: &(dyn std::error::Error + 'static)) -> bool {
+    cause.is::<UsageError>()
+        || cause.is::<SettingsError>()
+        || matches!(cause.downcast_ref(), Some(ClientError::Property(_)))
+}
+
+/// A reader such as `head` that has seen enough is no failure.
+fn is_closed_pipe(cause: &(dyn std::error::Error + 'static)) -> bool {
+    let kind = if let Some(error) = cause.downcast_ref::<serde_json::Error>() {
+        error.io_error_kind()
+    } else if let Some(csv::ErrorKind::Io(error)) = cause.downcast_ref().map(csv::Error::kind) {
+        Some(error.kind())
+    } else {
+        cause.downcast_ref().map(io::Error::kind)
+    };
+    kind == Some(io::ErrorKind::BrokenPipe)
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+
+    use super::*;
+
+    #[test]
+    fn no_two_flags_of_a_command_clash() {
+        Cli::command().debug_assert();
     }
 }

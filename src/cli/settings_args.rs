@@ -1,1 +1,256 @@
-//! The flags that override settings.
+//! The flags that override settings. A subcommand flattens the one group that it has use for.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+
+use super::usage;
+use crate::model::{CustomerTerms, Name};
+use crate::settings::{Layers, Plants, Settings};
+
+/// Where settings come from, besides their own flags.
+#[derive(Debug, Clone, clap::Args)]
+struct SourceArgs {
+    /// Read settings from this TOML file; MILLRACE__SECTION__KEY and flags override it
+    #[arg(long, value_name = "FILE", help_heading = "Settings")]
+    config: Option<PathBuf>,
+    /// Set any setting, such as scheduling.time_zone=Europe/Berlin; may be repeated
+    #[arg(long, value_name = "KEY=VALUE", help_heading = "Settings")]
+    set: Vec<String>,
+}
+
+impl SourceArgs {
+    fn layers(&self, defaults: &[(&str, &str)]) -> Result<Layers> {
+        let mut layers = Layers::default();
+        for (key, value) in defaults {
+            layers.add_flag(key, key, value)?;
+        }
+        if let Some(path) = &self.config {
+            layers.add_file(path)?;
+        }
+        layers.add_environment(variables()?)?;
+        add_pairs(&mut layers, "--set", "", &self.set)?;
+        Ok(layers)
+    }
+}
+
+/// The scheduling flags but for the three that `compare` varies.
+#[derive(Debug, Clone, clap::Args)]
+pub(super) struct TermsArgs {
+    /// What a trip costs where neither the order nor the customer table says [default: 25]
+    #[arg(long, value_name = "COST", help_heading = "Scheduling")]
+    delivery_cost: Option<String>,
+    /// A table with the columns customer, and delivery_cost or max_hold
+    #[arg(long, value_name = "FILE", help_heading = "Scheduling")]
+    customers: Option<String>,
+    /// The longest that finished goods may wait, such as 4h
+    #[arg(long, value_name = "DURATION", help_heading = "Scheduling")]
+    max_hold: Option<String>,
+    /// What finishes an order: its planned time, or only the floor's report [default: planned]
+    #[arg(long, value_name = "planned|reported", help_heading = "Scheduling")]
+    completion: Option<String>,
+    /// Never interrupt an order for another
+    #[arg(long, help_heading = "Scheduling")]
+    no_preemption: bool,
+    /// The ratio between one size class of orders and the next [default: 2]
+    #[arg(long, value_name = "N", help_heading = "Scheduling")]
+    alpha: Option<String>,
+    #[command(flatten)]
+    sources: SourceArgs,
+}
+
+impl TermsArgs {
+    pub fn load(&self) -> Result<Plants> {
+        Ok(Plants::read(&self.layers(&[])?, &read_customers)?)
+    }
+
+    fn layers(&self, defaults: &[(&str, &str)]) -> Result<Layers> {
+        let mut layers = self.sources.layers(defaults)?;
+        if self.no_preemption {
+            layers.add_flag("--no-preemption", "scheduling.preemption", "false")?;
+        }
+        let flags = [
+            ("scheduling.delivery_cost", &self.delivery_cost),
+            ("scheduling.customers", &self.customers),
+            ("scheduling.max_hold", &self.max_hold),
+            ("scheduling.completion", &self.completion),
+            ("scheduling.alpha", &self.alpha),
+        ];
+        with_flags(layers, &flags)
+    }
+}
+
+/// Every scheduling flag, for commands that need no broker.
+#[derive(Debug, Clone, clap::Args)]
+pub(super) struct SchedulingArgs {
+    /// How many machines a plant has [default: 1]
+    #[arg(long, value_name = "N", help_heading = "Scheduling")]
+    machines: Option<String>,
+    /// adaptive, or batched|single|srpt|fifo + break-even|phased|immediate|every:DURATION, such as
+    /// fifo+every:8h [default: adaptive]
+    #[arg(long, help_heading = "Scheduling")]
+    policy: Option<String>,
+    /// What an hour of one order's lead time costs [default: 10]
+    #[arg(long, value_name = "COST", help_heading = "Scheduling")]
+    waiting_cost_per_hour: Option<String>,
+    #[command(flatten)]
+    terms: TermsArgs,
+}
+
+impl SchedulingArgs {
+    pub fn load(&self) -> Result<Plants> {
+        Ok(Plants::read(&self.layers(&[])?, &read_customers)?)
+    }
+
+    fn layers(&self, defaults: &[(&str, &str)]) -> Result<Layers> {
+        let flags = [
+            ("scheduling.machines", &self.machines),
+            ("scheduling.policy", &self.policy),
+            (
+                "scheduling.waiting_cost_per_hour",
+                &self.waiting_cost_per_hour,
+            ),
+        ];
+        with_flags(self.terms.layers(defaults)?, &flags)
+    }
+}
+
+/// The flags that say which bus to use.
+#[derive(Debug, Clone, clap::Args)]
+struct BusArgs {
+    /// The brokers to ask first, with commas between [default: 127.0.0.1:9092]
+    #[arg(long, value_name = "HOST:PORT", help_heading = "Kafka")]
+    brokers: Option<String>,
+    /// Begins the topics' names, and names the consumer group [default: millrace]
+    #[arg(long, help_heading = "Kafka")]
+    prefix: Option<String>,
+    /// How records are written; any of the three is read [default: avro]
+    #[arg(long, value_name = "avro|confluent|json", help_heading = "Kafka")]
+    encoding: Option<String>,
+    /// Set a librdkafka property; may be repeated
+    #[arg(short = 'X', value_name = "KEY=VALUE", help_heading = "Kafka")]
+    properties: Vec<String>,
+}
+
+impl BusArgs {
+    fn load_over(&self, mut layers: Layers) -> Result<Settings> {
+        add_pairs(&mut layers, "-X", "kafka.properties.", &self.properties)?;
+        let flags = [
+            ("kafka.brokers", &self.brokers),
+            ("kafka.prefix", &self.prefix),
+            ("service.encoding", &self.encoding),
+        ];
+        Ok(Settings::read(
+            &with_flags(layers, &flags)?,
+            &read_customers,
+        )?)
+    }
+}
+
+/// For commands that use the topics but schedule nothing.
+#[derive(Debug, Clone, clap::Args)]
+pub(super) struct KafkaArgs {
+    #[command(flatten)]
+    bus: BusArgs,
+    #[command(flatten)]
+    sources: SourceArgs,
+}
+
+impl KafkaArgs {
+    pub fn load(&self) -> Result<Settings> {
+        self.bus.load_over(self.sources.layers(&[])?)
+    }
+}
+
+/// For commands that schedule and use the topics.
+#[derive(Debug, Clone, clap::Args)]
+pub(super) struct SettingsArgs {
+    #[command(flatten)]
+    scheduling: SchedulingArgs,
+    #[command(flatten)]
+    bus: BusArgs,
+}
+
+impl SettingsArgs {
+    pub fn load(&self) -> Result<Settings> {
+        self.bus.load_over(self.scheduling.layers(&[])?)
+    }
+
+    /// Only what bears on decisions, so that a file is replayed without the brokers' secrets.
+    pub fn load_plants(&self) -> Result<Plants> {
+        self.scheduling.load()
+    }
+}
+
+/// For commands that run the service.
+#[derive(Debug, Clone, clap::Args)]
+pub(super) struct ServiceArgs {
+    /// What moves time on: the real clock, or each plant's latest event [default: wall]
+    #[arg(long, value_name = "wall|event")]
+    clock: Option<String>,
+    /// Where to serve the metrics, the API and the live page [default: 127.0.0.1:9464]
+    #[arg(long, value_name = "ADDR")]
+    listen: Option<String>,
+    #[command(flatten)]
+    settings: SettingsArgs,
+}
+
+impl ServiceArgs {
+    pub fn load(&self) -> Result<Settings> {
+        self.load_with_defaults(&[])
+    }
+
+    /// As [`Self::load`], with `defaults` beneath everything that the user sets.
+    pub fn load_with_defaults(&self, defaults: &[(&str, &str)]) -> Result<Settings> {
+        let layers = self.settings.scheduling.layers(defaults)?;
+        let flags = [
+            ("service.clock", &self.clock),
+            ("monitor.listen", &self.listen),
+        ];
+        self.settings.bus.load_over(with_flags(layers, &flags)?)
+    }
+}
+
+/// Adds the flags that were given. Each is named after the last part of its key.
+fn with_flags(mut layers: Layers, flags: &[(&str, &Option<String>)]) -> Result<Layers> {
+    for (key, value) in flags {
+        if let (Some((_, field)), Some(value)) = (key.split_once('.'), value) {
+            layers.add_flag(&format!("--{}", field.replace('_', "-")), key, value)?;
+        }
+    }
+    Ok(layers)
+}
+
+/// Split here and not by clap, whose errors would repeat a value that may be a password.
+fn add_pairs(layers: &mut Layers, flag: &str, prefix: &str, pairs: &[String]) -> Result<()> {
+    for pair in pairs {
+        let (key, value) = pair
+            .split_once('=')
+            .ok_or_else(|| usage(format!("{flag}: there is no \"=\"; write {flag} KEY=VALUE")))?;
+        let key = key.trim();
+        let place = format!("{flag} {}", key.escape_debug());
+        layers.add_flag(&place, &format!("{prefix}{key}"), value)?;
+    }
+    Ok(())
+}
+
+fn variables() -> Result<Vec<(String, String)>> {
+    std::env::vars_os()
+        .filter_map(|(name, value)| Some((name.into_string().ok()?, value)))
+        .filter(|(name, _)| name.to_ascii_uppercase().starts_with("MILLRACE__"))
+        .map(|(name, value)| match value.into_string() {
+            Ok(value) => Ok((name, value)),
+            Err(_) => Err(usage(format!(
+                "{name}: its value is not UTF-8; set it again"
+            ))),
+        })
+        .collect()
+}
+
+fn read_customers(path: &Path) -> Result<BTreeMap<Name, CustomerTerms>, String> {
+    Err(format!(
+        "{}: the reader of customer tables is missing",
+        path.display()
+    ))
+}

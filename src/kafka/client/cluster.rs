@@ -1,0 +1,279 @@
+//! Reaching a cluster, and looking after its topics. Every call blocks.
+
+use std::collections::BTreeMap;
+use std::pin::pin;
+use std::sync::Arc;
+use std::task::{self, Poll, Wake};
+use std::thread::{self, Thread};
+use std::time::{Duration, Instant};
+
+use rdkafka::admin::{AdminClient, AdminOptions, NewTopic, ResourceSpecifier, TopicReplication};
+use rdkafka::error::{KafkaError, RDKafkaErrorCode as Code};
+use rdkafka::producer::{BaseProducer, Producer};
+use rdkafka::{Offset, TopicPartitionList};
+
+use super::config::common_config;
+use super::context::Complaint;
+use super::{ClientError, Context, create};
+use crate::settings::{Settings, Topics};
+
+const REQUEST_TIMEOUT: Duration = Duration::from_secs(30);
+const RETRY_PAUSE: Duration = Duration::from_millis(50);
+
+/// A cluster that has answered.
+pub(crate) struct Cluster {
+    /// Asks for metadata. An admin client could, but never hears why a connection failed.
+    probe: BaseProducer<Context>,
+    admin: AdminClient<Context>,
+    topics: Topics,
+}
+
+impl Cluster {
+    /// Waits up to `kafka.connect_timeout` for a broker to let the client in.
+    pub fn connect(settings: &Settings) -> Result<Self, ClientError> {
+        let config = common_config(settings);
+        let probe: BaseProducer<Context> = create(&config, Context::default())?;
+        let deadline = Instant::now() + settings.kafka.connect_timeout;
+        // Short tries, so that a wrong password is told at once; longer ones, for a slow link.
+        let mut patience = Duration::from_millis(500);
+        while probe
+            .client()
+            .fetch_metadata(Some(&settings.topics.orders), patience)
+            .is_err()
+        {
+            let complaint = hear(&probe).complaint();
+            let code = complaint.as_ref().and_then(|complaint| complaint.code);
+            let left = deadline.saturating_duration_since(Instant::now());
+            if left.is_zero() || code == Some(Code::Authentication) {
+                return Err(unreachable(settings, complaint));
+            }
+            patience = (patience * 2).min(left);
+            thread::sleep(RETRY_PAUSE);
+        }
+        Ok(Self {
+            probe,
+            admin: create(&config, Context::default())?,
+            topics: settings.topics.clone(),
+        })
+    }
+
+    /// How many partitions a topic has, or `None` if there is no such topic.
+    pub fn partitions(&self, topic: &str) -> Result<Option<i32>, ClientError> {
+        let failed = |error| self.failed("looking up", topic, error);
+        let metadata = self
+            .probe
+            .client()
+            .fetch_metadata(Some(topic), REQUEST_TIMEOUT);
+        let metadata = metadata.map_err(failed)?;
+        let Some(found) = metadata.topics().first() else {
+            return Ok(None);
+        };
+        match found.error().map(Code::from) {
+            None => Ok(i32::try_from(found.partitions().len())
+                .ok()
+                .filter(|&count| count > 0)),
+            Some(Code::UnknownTopicOrPartition | Code::UnknownTopic) => Ok(None),
+            Some(Code::TopicAuthorizationFailed) => Err(forbidden(topic, "Describe")),
+            Some(code) => Err(failed(KafkaError::MetadataFetch(code))),
+        }
+    }
+
+    /// Creates a topic if it is missing and that is allowed, and says how many partitions it has.
+    pub fn ensure_topic(
+        &self,
+        topic: &str,
+        partitions: i32,
+        config: &[(&str, &str)],
+    ) -> Result<i32, ClientError> {
+        if let Some(existing) = self.partitions(topic)? {
+            return Ok(existing);
+        }
+        self.create_topic(topic, partitions, config)?;
+        // The brokers hear of a new topic a moment after the controller has made it.
+        let deadline = Instant::now() + REQUEST_TIMEOUT;
+        loop {
+            match self.partitions(topic) {
+                Ok(Some(made)) => return Ok(made),
+                _ if Instant::now() < deadline => thread::sleep(RETRY_PAUSE),
+                Err(error) => return Err(error),
+                Ok(None) => {
+                    let unknown = KafkaError::MetadataFetch(Code::UnknownTopicOrPartition);
+                    return Err(self.failed("waiting for the new", topic, unknown));
+                }
+            }
+        }
+    }
+
+    fn create_topic(
+        &self,
+        topic: &str,
+        partitions: i32,
+        config: &[(&str, &str)],
+    ) -> Result<(), ClientError> {
+        let missing = |why: &str| {
+            let config: String = config
+                .iter()
+                .map(|(key, value)| format!(" --config {key}={value}"))
+                .collect();
+            ClientError::Topic {
+                topic: topic.into(),
+                problem: format!(
+                    "it does not exist, and {why}\n  create it: kafka-topics.sh --create \
+                     --topic {topic} --partitions {partitions}{config}"
+                ),
+            }
+        };
+        if !self.topics.create {
+            return Err(missing("topics.create is off"));
+        }
+        let mut new = NewTopic::new(
+            topic,
+            partitions,
+            TopicReplication::Fixed(self.topics.replication),
+        );
+        new.config = config.to_vec();
+        let results = block_on(self.admin.create_topics([&new], &options()));
+        match results
+            .map_err(|error| self.failed("creating", topic, error))?
+            .pop()
+        {
+            Some(Ok(_)) => {
+                tracing::info!(topic, partitions, "created a topic");
+                Ok(())
+            }
+            // Another instance was quicker.
+            None | Some(Err((_, Code::TopicAlreadyExists))) => Ok(()),
+            Some(Err((_, Code::TopicAuthorizationFailed | Code::ClusterAuthorizationFailed))) => {
+                Err(missing("this user lacks the Create ACL"))
+            }
+            Some(Err((_, Code::InvalidReplicationFactor))) => {
+                Err(missing("there are too few brokers for topics.replication"))
+            }
+            Some(Err((
+                _,
+                code @ (Code::PolicyViolation | Code::InvalidConfig | Code::InvalidTopic),
+            ))) => Err(missing(&format!("the broker refuses to make it: {code}"))),
+            Some(Err((_, code))) => Err(self.failed("creating", topic, KafkaError::AdminOp(code))),
+        }
+    }
+
+    /// A topic's configuration, with the values that it takes from the broker.
+    pub fn topic_config(&self, topic: &str) -> Result<BTreeMap<String, String>, ClientError> {
+        let failed = |error| self.failed("reading the configuration of", topic, error);
+        let resource = ResourceSpecifier::Topic(topic);
+        // rdkafka turns every refusal into an empty list. Only one that lasts is for want of an
+        // ACL: a broker may not have heard of a new topic yet.
+        for _ in 0..20 {
+            let request = self.admin.describe_configs([&resource], &options());
+            let resources = block_on(request).map_err(failed)?.into_iter().flatten();
+            let config: BTreeMap<_, _> = resources
+                .flat_map(|resource| resource.entries)
+                .filter_map(|entry| Some((entry.name, entry.value?)))
+                .collect();
+            if !config.is_empty() {
+                return Ok(config);
+            }
+            thread::sleep(RETRY_PAUSE * 2);
+        }
+        Err(forbidden(topic, "DescribeConfigs"))
+    }
+
+    /// Deletes a partition's records below the offset `before`.
+    pub fn delete_records(
+        &self,
+        topic: &str,
+        partition: i32,
+        before: i64,
+    ) -> Result<(), ClientError> {
+        let mut offsets = TopicPartitionList::new();
+        offsets
+            .add_partition_offset(topic, partition, Offset::Offset(before))
+            .and_then(|()| block_on(self.admin.delete_records(&offsets, &options())))
+            .and_then(|results| {
+                results
+                    .elements()
+                    .iter()
+                    .try_for_each(|result| result.error())
+            })
+            .map_err(|error| match error {
+                KafkaError::OffsetFetch(Code::TopicAuthorizationFailed) => {
+                    forbidden(topic, "Delete")
+                }
+                error => self.failed("trimming", topic, error),
+            })
+    }
+
+    fn failed(&self, doing: &str, topic: &str, error: KafkaError) -> ClientError {
+        hear(&self.probe).explain(&format!("{doing} topic {topic}"), error)
+    }
+}
+
+/// Lets the context hear what the client has queued for it.
+fn hear(probe: &BaseProducer<Context>) -> &Context {
+    // One poll may serve only one event.
+    for _ in 0..64 {
+        probe.poll(Duration::ZERO);
+    }
+    probe.context()
+}
+
+fn options() -> AdminOptions {
+    AdminOptions::new()
+        .request_timeout(Some(REQUEST_TIMEOUT))
+        .operation_timeout(Some(REQUEST_TIMEOUT))
+}
+
+fn forbidden(topic: &str, operation: &str) -> ClientError {
+    ClientError::Topic {
+        topic: topic.into(),
+        problem: format!(
+            "this user lacks the {operation} ACL\n  docs/deploy.md lists the ACLs needed"
+        ),
+    }
+}
+
+fn unreachable(settings: &Settings, complaint: Option<Complaint>) -> ClientError {
+    let (code, cause) = match complaint {
+        Some(Complaint { code, text, .. }) => (code, text),
+        None => (
+            None,
+            format!("no answer within {:?}", settings.kafka.connect_timeout),
+        ),
+    };
+    let cure = match code {
+        Some(Code::Authentication) => {
+            "check kafka.sasl.username, its password and kafka.sasl.mechanism"
+        }
+        _ if cause.contains("certificate") => {
+            "check that kafka.tls.ca_file holds the authority that signed the broker's \
+             certificate, and that the certificate names this host"
+        }
+        _ if cause.contains("Disconnected") || cause.contains("SSL") => {
+            "check that kafka.tls and kafka.sasl match what this listener expects"
+        }
+        _ => "check that a broker is running there, or give another with --brokers HOST:PORT",
+    };
+    ClientError::Unreachable {
+        brokers: settings.kafka.brokers.clone(),
+        cause,
+        cure,
+    }
+}
+
+/// Waits for an admin call. Its future needs no runtime, and the caller may be inside one.
+fn block_on<T>(future: impl Future<Output = T>) -> T {
+    struct Unpark(Thread);
+    impl Wake for Unpark {
+        fn wake(self: Arc<Self>) {
+            self.0.unpark();
+        }
+    }
+    let waker = Arc::new(Unpark(thread::current())).into();
+    let mut future = pin!(future);
+    loop {
+        match future.as_mut().poll(&mut task::Context::from_waker(&waker)) {
+            Poll::Ready(output) => return output,
+            Poll::Pending => thread::park(),
+        }
+    }
+}

@@ -1,0 +1,224 @@
+//! How to reach the brokers and the schema registry.
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use super::layers::Section;
+use super::{Secret, SettingsError, properties, topics};
+use crate::model::{Millis, quoted};
+
+/// The `[kafka]` section.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct KafkaSettings {
+    /// Bootstrap addresses, with commas between.
+    pub brokers: String,
+    /// Names the group, and begins the transactional ids and the topics' default names.
+    pub prefix: String,
+    pub connect_timeout: Duration,
+    pub session_timeout: Duration,
+    pub transaction_timeout: Duration,
+    /// What every client is given last: TLS and SASL in librdkafka's terms, then the user's own
+    /// properties. Any of them may be a secret.
+    pub properties: BTreeMap<String, Secret>,
+}
+
+impl Default for KafkaSettings {
+    fn default() -> Self {
+        Self {
+            brokers: "127.0.0.1:9092".into(),
+            prefix: topics::DEFAULT_PREFIX.into(),
+            connect_timeout: Duration::from_secs(5),
+            session_timeout: Duration::from_secs(10),
+            transaction_timeout: Duration::from_secs(10),
+            properties: BTreeMap::new(),
+        }
+    }
+}
+
+impl KafkaSettings {
+    pub(super) fn read(section: &Section<'_>) -> Result<Self, SettingsError> {
+        let default = Self::default();
+        let brokers = section.list("brokers", broker_address)?.join(",");
+        if brokers.is_empty() && section.sets("brokers") {
+            return Err(section.error("brokers", "it is empty; give HOST:PORT"));
+        }
+        let own = section.subsection("properties");
+        let mut properties = security_properties(section)?;
+        for name in own.fields() {
+            let value = own.verbatim(name)?.unwrap_or_default();
+            properties.insert(name.into(), value.as_str().into());
+        }
+        // The service times its own steps by these, so it must see them in either spelling.
+        let timeout = |field, property| match own.count(property, 1_000..=900_000)? {
+            Some(millis) => Ok(Some(Duration::from_millis(millis))),
+            None => section.timeout(field, Millis::SECOND),
+        };
+        Ok(Self {
+            brokers: if brokers.is_empty() {
+                default.brokers
+            } else {
+                brokers
+            },
+            prefix: section
+                .get("prefix", topics::prefix)?
+                .unwrap_or(default.prefix),
+            connect_timeout: section
+                .timeout("connect_timeout", Millis::SECOND)?
+                .unwrap_or(default.connect_timeout),
+            session_timeout: timeout("session_timeout", "session.timeout.ms")?
+                .unwrap_or(default.session_timeout),
+            transaction_timeout: timeout("transaction_timeout", "transaction.timeout.ms")?
+                .unwrap_or(default.transaction_timeout),
+            properties,
+        })
+    }
+
+    /// Whether the user has set this librdkafka property, under any of its names.
+    pub fn overrides(&self, property: &str) -> bool {
+        self.properties
+            .contains_key(properties::canonical(property))
+    }
+}
+
+fn broker_address(text: &str) -> Result<String, String> {
+    if text.contains('@') {
+        return Err("an address cannot hold a login; use kafka.sasl.username".into());
+    }
+    let port = text.rsplit_once(':').map(|(_, port)| port);
+    let port_is_sound = text.ends_with(']') || port.is_none_or(|port| port.parse::<u16>().is_ok());
+    if !port_is_sound || text.contains(|c: char| c.is_whitespace() || c.is_control()) {
+        let text = quoted(text);
+        return Err(format!(
+            "{text} is not an address; give HOST:PORT, with commas between"
+        ));
+    }
+    Ok(text.into())
+}
+
+fn security_properties(kafka: &Section<'_>) -> Result<BTreeMap<String, Secret>, SettingsError> {
+    let (tls, sasl) = (kafka.subsection("tls"), kafka.subsection("sasl"));
+    let mut found = Vec::new();
+    for (field, property) in [
+        ("ca_file", "ssl.ca.location"),
+        ("certificate_file", "ssl.certificate.location"),
+        ("key_file", "ssl.key.location"),
+    ] {
+        let path = readable_file(&tls, field)?;
+        found.extend(path.map(|path| (property, path.to_string_lossy().as_ref().into())));
+    }
+    found.extend(Secret::read(&tls, "key_password")?.map(|secret| ("ssl.key.password", secret)));
+    let uses_tls = tls.switch("enabled")?.unwrap_or(!found.is_empty());
+
+    let mechanisms = ["SCRAM-SHA-512", "SCRAM-SHA-256", "PLAIN"].map(|name| (name, name));
+    let mechanism = sasl.choice("mechanism", &mechanisms)?;
+    let protocol = match Credentials::read(&sasl)? {
+        Some(Credentials { username, password }) => {
+            found.push((
+                "sasl.mechanism",
+                mechanism.unwrap_or(mechanisms[0].0).into(),
+            ));
+            found.push(("sasl.username", username.as_str().into()));
+            found.push(("sasl.password", password));
+            Some(if uses_tls {
+                "sasl_ssl"
+            } else {
+                "sasl_plaintext"
+            })
+        }
+        None if mechanism.is_some() => {
+            return Err(sasl.error("mechanism", "it needs a username and a password beside it"));
+        }
+        None => uses_tls.then_some("ssl"),
+    };
+    found.extend(protocol.map(|protocol| ("security.protocol", protocol.into())));
+    Ok(found
+        .into_iter()
+        .map(|(name, value)| (name.into(), value))
+        .collect())
+}
+
+fn readable_file(section: &Section<'_>, field: &str) -> Result<Option<PathBuf>, SettingsError> {
+    let Some(path) = section.path(field)? else {
+        return Ok(None);
+    };
+    // No path in the message: a private key pasted in its place must not reach a log.
+    match File::open(&path) {
+        Ok(_) => Ok(Some(path)),
+        Err(cause) => Err(section.error(field, format!("that file cannot be read: {cause}"))),
+    }
+}
+
+/// A login.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Credentials {
+    pub username: String,
+    pub password: Secret,
+}
+
+impl Credentials {
+    fn read(section: &Section<'_>) -> Result<Option<Self>, SettingsError> {
+        match (
+            section.parse("username")?,
+            Secret::read(section, "password")?,
+        ) {
+            (Some(username), Some(password)) => Ok(Some(Self { username, password })),
+            (None, None) => Ok(None),
+            (Some(_), None) => Err(section.error(
+                "username",
+                "it needs a password or a password_file beside it",
+            )),
+            (None, Some(_)) => Err(section.error("username", "there is a password; set this too")),
+        }
+    }
+}
+
+/// The `[registry]` section.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct RegistrySettings {
+    /// Without a login or a final slash.
+    pub url: String,
+    pub credentials: Option<Credentials>,
+    /// Certificates to trust in place of the system's.
+    pub ca_file: Option<PathBuf>,
+    /// How long one request may take.
+    pub timeout: Duration,
+}
+
+impl RegistrySettings {
+    pub(super) fn read(section: &Section<'_>) -> Result<Option<Self>, SettingsError> {
+        let credentials = Credentials::read(section)?;
+        let ca_file = readable_file(section, "ca_file")?;
+        let timeout = section.timeout("timeout", Millis::from_millis(1))?;
+        if section.is_none("url") {
+            return Ok(None);
+        }
+        match section.get("url", registry_url)? {
+            Some(url) => Ok(Some(Self {
+                url,
+                credentials,
+                ca_file,
+                timeout: timeout.unwrap_or(Duration::from_secs(5)),
+            })),
+            None if credentials.is_none() && ca_file.is_none() => Ok(None),
+            None => Err(section.error("url", "other registry settings are given; set this too")),
+        }
+    }
+}
+
+/// No message repeats the text, since people do put passwords in URLs.
+fn registry_url(text: &str) -> Result<String, &'static str> {
+    let rest = text
+        .strip_prefix("https://")
+        .or(text.strip_prefix("http://"));
+    match rest {
+        Some(rest) if rest.contains('@') => {
+            Err("a login here would reach the logs; use registry.username and registry.password")
+        }
+        Some(rest) if !rest.is_empty() && !rest.contains([' ', ',', '?', '#']) => {
+            Ok(text.trim_end_matches('/').into())
+        }
+        _ => Err("give one address, such as https://registry.example.com:8081"),
+    }
+}

@@ -1,0 +1,81 @@
+//! Reading the settings file, however an editor saved it.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use config::{FileFormat, Map, Source, Value, ValueKind};
+
+use super::SettingsError;
+
+const MAX_FILE_BYTES: u64 = 16 << 20;
+
+/// The file's values by their dotted keys, in order of key.
+pub(super) fn read(path: &Path) -> Result<Vec<(String, Value)>, SettingsError> {
+    let error = |problem: String| SettingsError::new(path.display(), problem);
+    let text = read_text(path).map_err(error)?;
+    let table = config::File::from_str(&text, FileFormat::Toml)
+        .collect()
+        .map_err(|cause| error(syntax_error(&cause.to_string())))?;
+    let mut values = Vec::new();
+    flatten("", table, &mut values);
+    values.sort_by(|a, b| a.0.cmp(&b.0));
+    if let Some([(key, _), _]) = values.windows(2).find(|pair| pair[0].0 == pair[1].0) {
+        return Err(error(format!("{key:?} is set twice; keep one")));
+    }
+    // Bytes of some code page do no harm in a comment, but a name must not be guessed at.
+    let is_garbled = |text: &str| text.contains(char::REPLACEMENT_CHARACTER);
+    match values
+        .iter()
+        .find(|(key, value)| is_garbled(key) || is_garbled(&value.to_string()))
+    {
+        Some((key, _)) => Err(error(format!(
+            "{key:?} is not in UTF-8; save the file as UTF-8"
+        ))),
+        None => Ok(values),
+    }
+}
+
+/// A small file's text: UTF-8 unless it is marked or plainly UTF-16, with `\n` for every line end.
+pub(super) fn read_text(path: &Path) -> Result<String, String> {
+    let mut bytes = Vec::new();
+    File::open(path)
+        .and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes))
+        .map_err(|cause| format!("cannot be read: {cause}"))?;
+    if bytes.len() as u64 > MAX_FILE_BYTES {
+        return Err("is over 16 MiB, too large for settings; check the path".into());
+    }
+    let unless_marked = match bytes[..] {
+        [1..=255, 0, ..] => encoding_rs::UTF_16LE,
+        [0, 1..=255, ..] => encoding_rs::UTF_16BE,
+        _ => encoding_rs::UTF_8,
+    };
+    let (text, ..) = unless_marked.decode(&bytes);
+    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+fn flatten(prefix: &str, table: Map<String, Value>, values: &mut Vec<(String, Value)>) {
+    for (name, value) in table {
+        match value.kind {
+            ValueKind::Table(inner) => flatten(&format!("{prefix}{name}."), inner, values),
+            _ => values.push((format!("{prefix}{name}"), value)),
+        }
+    }
+}
+
+/// The parser's message without its excerpt of the line, which may hold a password.
+fn syntax_error(message: &str) -> String {
+    let is_excerpt = |line: &&str| {
+        line.trim_start_matches(|c: char| c.is_ascii_digit() || c == ' ')
+            .starts_with('|')
+    };
+    let lines: Vec<&str> = message
+        .lines()
+        .filter(|line| !line.trim().is_empty() && !is_excerpt(line))
+        .collect();
+    format!(
+        "{}\n  write key = value, with text and durations in straight quotes: \
+         \"90s\", or 'C:\\folder' for a path with backslashes",
+        lines.join(": ").trim_start_matches("TOML parse error at ")
+    )
+}

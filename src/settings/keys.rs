@@ -1,0 +1,113 @@
+//! The name of every setting.
+
+pub(super) const SCHEDULING: &str = "scheduling";
+pub(super) const PLANTS: &str = "plants.";
+pub(super) const PROPERTIES: &str = "kafka.properties.";
+
+/// Each `scheduling.X` is also `plants.NAME.X`, and `kafka.properties` takes librdkafka's names.
+pub(super) const KEYS: &[&str] = &[
+    "scheduling.machines",
+    "scheduling.machine_names",
+    "scheduling.policy",
+    "scheduling.alpha",
+    "scheduling.waiting_cost_per_hour",
+    "scheduling.delivery_cost",
+    "scheduling.customers",
+    "scheduling.max_hold",
+    "scheduling.completion",
+    "scheduling.preemption",
+    "scheduling.time_zone",
+    "scheduling.working_hours",
+    "scheduling.delivery_hours",
+    "scheduling.holidays",
+    "scheduling.dedup_window",
+    "scheduling.idle_customers",
+    "scheduling.max_open_orders",
+    "kafka.brokers",
+    "kafka.prefix",
+    "kafka.connect_timeout",
+    "kafka.session_timeout",
+    "kafka.transaction_timeout",
+    "kafka.tls.enabled",
+    "kafka.tls.ca_file",
+    "kafka.tls.certificate_file",
+    "kafka.tls.key_file",
+    "kafka.tls.key_password",
+    "kafka.tls.key_password_file",
+    "kafka.sasl.mechanism",
+    "kafka.sasl.username",
+    "kafka.sasl.password",
+    "kafka.sasl.password_file",
+    "topics.orders",
+    "topics.assignments",
+    "topics.deliveries",
+    "topics.rejected",
+    "topics.state",
+    "topics.repartition",
+    "topics.create",
+    "topics.partitions",
+    "topics.replication",
+    "service.clock",
+    "service.start_from",
+    "service.partitioned_by_plant",
+    "service.encoding",
+    "service.future_horizon",
+    "service.past_horizon",
+    "service.commit_interval",
+    "service.snapshot_interval",
+    "service.snapshot_commands",
+    "service.shutdown_timeout",
+    "limits.max_record_bytes",
+    "limits.max_plants",
+    "monitor.listen",
+    "monitor.max_plants",
+    "monitor.shadow_policy",
+    "registry.url",
+    "registry.username",
+    "registry.password",
+    "registry.password_file",
+    "registry.ca_file",
+    "registry.timeout",
+];
+
+/// The plant and the field of a key such as `plants.leeds.machines`. A plant's name may hold dots.
+pub(super) fn plant_and_field(key: &str) -> Option<(&str, &str)> {
+    key.strip_prefix(PLANTS)?.rsplit_once('.')
+}
+
+fn scheduling_fields() -> impl Iterator<Item = &'static str> {
+    KEYS.iter()
+        .filter_map(|key| key.strip_prefix("scheduling."))
+}
+
+pub(super) fn is_known(key: &str) -> bool {
+    match plant_and_field(key) {
+        Some((_, field)) => scheduling_fields().any(|known| known == field),
+        None => KEYS.contains(&key) || key.starts_with(PROPERTIES),
+    }
+}
+
+/// The key that was most likely meant: a near spelling, or the same field in another section.
+pub(super) fn closest(key: &str) -> Option<String> {
+    let field = |key: &str| key.rsplit('.').next().unwrap_or_default().to_owned();
+    let candidates: Vec<String> = match plant_and_field(key) {
+        Some((plant, _)) => scheduling_fields()
+            .map(|field| format!("{PLANTS}{plant}.{field}"))
+            .collect(),
+        None => KEYS.iter().map(|&key| key.to_owned()).collect(),
+    };
+    let written = key.to_lowercase().replace(['-', ' '], "_");
+    let likeness = strsim::normalized_damerau_levenshtein;
+    candidates
+        .into_iter()
+        .map(|known| {
+            let (written_field, known_field) = (field(&written), field(&known));
+            let begins_alike = written_field.len() >= 4 && known_field.starts_with(&written_field);
+            let of_fields = likeness(&written_field, &known_field);
+            let of_fields = of_fields.max(if begins_alike { 0.7 } else { 0.0 });
+            (of_fields, likeness(&written, &known), known)
+        })
+        .filter(|(of_fields, ..)| *of_fields >= 0.6)
+        .max_by(|a, b| (a.0 + a.1 / 2.0).total_cmp(&(b.0 + b.1 / 2.0)))
+        .map(|(.., known)| known)
+}

@@ -1,0 +1,141 @@
+//! Each plant's configuration: the `[scheduling]` section, under the plant's own.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
+use std::sync::Arc;
+
+use super::keys::{PLANTS, SCHEDULING};
+use super::layers::Section;
+use super::{Layers, SettingsError, calendar};
+use crate::model::limits::{MAX_ALPHA, MAX_MACHINES, MAX_REMEMBERED};
+use crate::model::{Completion, ConfigError, CustomerTerms, Name, PlantConfig};
+
+type CustomerTable = BTreeMap<Name, CustomerTerms>;
+
+/// Reads a customer table. It is passed in because the reader of people's files lies above this
+/// folder.
+pub(crate) type CustomerReader<'a> = &'a dyn Fn(&Path) -> Result<CustomerTable, String>;
+
+/// A valid configuration for any plant.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) struct Plants {
+    default: Arc<PlantConfig>,
+    named: Arc<BTreeMap<Name, Arc<PlantConfig>>>,
+}
+
+impl From<PlantConfig> for Plants {
+    fn from(config: PlantConfig) -> Self {
+        Self {
+            default: Arc::new(config),
+            named: Arc::default(),
+        }
+    }
+}
+
+impl Plants {
+    pub fn read(layers: &Layers, customers: CustomerReader<'_>) -> Result<Self, SettingsError> {
+        let default = read_config(&layers.section(SCHEDULING), customers, &BTreeMap::new())?;
+        let mut named = BTreeMap::new();
+        for plant in layers.plants().collect::<BTreeSet<_>>() {
+            let name = Name::new(plant)
+                .map_err(|cause| SettingsError::new("a name under [plants]", cause))?;
+            let section = layers
+                .section(&format!("{PLANTS}{plant}"))
+                .inheriting(SCHEDULING);
+            let config = read_config(&section, customers, &default.customers)?;
+            named.insert(name, Arc::new(config));
+        }
+        Ok(Self {
+            default: Arc::new(default),
+            named: Arc::new(named),
+        })
+    }
+
+    pub fn get(&self, plant: &Name) -> &Arc<PlantConfig> {
+        self.named.get(plant).unwrap_or(&self.default)
+    }
+
+    /// The configuration of every plant that has no settings of its own.
+    pub fn default_config(&self) -> &Arc<PlantConfig> {
+        &self.default
+    }
+
+    /// The same plants with one change made to each, to ask what would happen then.
+    pub fn map(&self, change: impl Fn(&mut PlantConfig)) -> Result<Self, ConfigError> {
+        let changed = |config: &PlantConfig| {
+            let mut config = config.clone();
+            change(&mut config);
+            config.machine_names.truncate(config.machines as usize);
+            config.validate().map(|()| Arc::new(config))
+        };
+        let named = self.named.iter();
+        let named = named.map(|(name, config)| Ok((name.clone(), changed(config)?)));
+        Ok(Self {
+            default: changed(&self.default)?,
+            named: Arc::new(named.collect::<Result<_, ConfigError>>()?),
+        })
+    }
+}
+
+fn read_config(
+    section: &Section<'_>,
+    read_customers: CustomerReader<'_>,
+    inherited_customers: &CustomerTable,
+) -> Result<PlantConfig, SettingsError> {
+    let default = PlantConfig::default();
+    let (machines, machine_names) = read_machines(section)?;
+    let completions = [
+        ("planned", Completion::Planned),
+        ("reported", Completion::Reported),
+    ];
+    let remembered = |field, least| section.count(field, least..=MAX_REMEMBERED);
+    let config = PlantConfig {
+        machines: machines.unwrap_or(default.machines),
+        machine_names,
+        policy: section.parse("policy")?.unwrap_or(default.policy),
+        alpha: section
+            .count("alpha", 2..=MAX_ALPHA)?
+            .unwrap_or(default.alpha),
+        waiting_cost_per_hour: section
+            .parse("waiting_cost_per_hour")?
+            .unwrap_or(default.waiting_cost_per_hour),
+        delivery_cost: section
+            .parse("delivery_cost")?
+            .unwrap_or(default.delivery_cost),
+        customers: match section.path("customers")? {
+            None => BTreeMap::new(),
+            Some(_) if !section.sets("customers") => inherited_customers.clone(),
+            Some(path) => {
+                read_customers(&path).map_err(|cause| section.error("customers", cause))?
+            }
+        },
+        max_hold: section.parse_optional("max_hold")?,
+        completion: section
+            .choice("completion", &completions)?
+            .unwrap_or(default.completion),
+        preemption: section.switch("preemption")?.unwrap_or(default.preemption),
+        dedup_window: remembered("dedup_window", 1)?.unwrap_or(default.dedup_window),
+        idle_customers: remembered("idle_customers", 0)?.unwrap_or(default.idle_customers),
+        max_open_orders: remembered("max_open_orders", 1)?.unwrap_or(default.max_open_orders),
+        calendar: calendar::read(section)?,
+    };
+    let checked = config.validate();
+    checked.map_err(|error| section.error(error.setting, error.problem))?;
+    Ok(config)
+}
+
+/// Names imply a count, and whichever of the two a plant sets itself beats the one it inherits.
+fn read_machines(section: &Section<'_>) -> Result<(Option<u32>, Vec<Name>), SettingsError> {
+    let mut names = section.list("machine_names", Name::new)?;
+    let count = section.count("machines", 1..=MAX_MACHINES)?;
+    let named = u32::try_from(names.len()).ok().filter(|&named| named > 0);
+    let count = match (section.sets("machines"), section.sets("machine_names")) {
+        (true, false) => {
+            names.truncate(count.unwrap_or_default() as usize);
+            count
+        }
+        (false, true) => named.or(count),
+        _ => count.or(named),
+    };
+    Ok((count, names))
+}

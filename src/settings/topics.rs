@@ -1,0 +1,96 @@
+//! The topics' names, and how missing ones are made.
+
+use super::SettingsError;
+use super::layers::Section;
+use crate::model::quoted;
+
+pub(super) const DEFAULT_PREFIX: &str = "millrace";
+
+/// Kafka's own limit.
+const MAX_TOPIC_LENGTH: usize = 249;
+
+/// The `[topics]` section.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Topics {
+    pub orders: String,
+    pub assignments: String,
+    pub deliveries: String,
+    pub rejected: String,
+    pub state: String,
+    pub repartition: String,
+    /// Whether missing topics are created.
+    pub create: bool,
+    /// The partitions of a created orders topic.
+    pub partitions: i32,
+    /// The replicas of a created topic; -1 leaves it to the broker.
+    pub replication: i32,
+}
+
+impl Default for Topics {
+    fn default() -> Self {
+        Self::with_prefix(DEFAULT_PREFIX)
+    }
+}
+
+impl Topics {
+    fn with_prefix(prefix: &str) -> Self {
+        Self {
+            orders: format!("{prefix}.orders"),
+            assignments: format!("{prefix}.assignments"),
+            deliveries: format!("{prefix}.deliveries"),
+            rejected: format!("{prefix}.rejected"),
+            state: format!("{prefix}.state"),
+            repartition: format!("{prefix}.repartition"),
+            create: true,
+            partitions: 1,
+            replication: -1,
+        }
+    }
+
+    pub(super) fn read(section: &Section<'_>, prefix: &str) -> Result<Self, SettingsError> {
+        let mut topics = Self::with_prefix(prefix);
+        let mut taken: Vec<(&str, &str)> = Vec::new();
+        for (field, name) in [
+            ("orders", &mut topics.orders),
+            ("assignments", &mut topics.assignments),
+            ("deliveries", &mut topics.deliveries),
+            ("rejected", &mut topics.rejected),
+            ("state", &mut topics.state),
+            ("repartition", &mut topics.repartition),
+        ] {
+            if let Some(own) = section.get(field, |text| legal_name(text, MAX_TOPIC_LENGTH))? {
+                *name = own;
+            }
+            if let Some((other, _)) = taken.iter().find(|(_, taken)| taken == name) {
+                let problem =
+                    format!("{name} is both topics.{other} and topics.{field}; each needs its own");
+                return Err(section.error(if section.sets(field) { field } else { other }, problem));
+            }
+            taken.push((field, name));
+        }
+        topics.create = section.switch("create")?.unwrap_or(topics.create);
+        topics.partitions = section
+            .count("partitions", 1..=10_000)?
+            .unwrap_or(topics.partitions);
+        if !section.is_none("replication") {
+            let replication = section.count("replication", 1..=100)?;
+            topics.replication = replication.unwrap_or(topics.replication);
+        }
+        Ok(topics)
+    }
+}
+
+pub(super) fn prefix(text: &str) -> Result<String, String> {
+    legal_name(text, MAX_TOPIC_LENGTH - ".repartition".len())
+}
+
+fn legal_name(text: &str, longest: usize) -> Result<String, String> {
+    let is_legal = |c: char| c.is_ascii_alphanumeric() || matches!(c, '.' | '_' | '-');
+    if text.len() <= longest && text.chars().all(is_legal) && !matches!(text, "" | "." | "..") {
+        return Ok(text.into());
+    }
+    Err(format!(
+        "Kafka does not allow the name {}; use 1 to {longest} of a-z, A-Z, 0-9, '.', '_' and '-'",
+        quoted(text)
+    ))
+}
