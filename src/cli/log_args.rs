@@ -1,1 +1,121 @@
 //! The flags that say how to read an order log.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use encoding_rs::Encoding;
+use indicatif::{ProgressBar, ProgressStyle};
+use jiff::tz::{Offset, TimeZone};
+
+use crate::model::Millis;
+use crate::order_log::{self, ColumnChoice, DecimalMark, Log, Options, RepeatedHour, TimeFormat};
+
+const HEADING: &str = "Reading the log";
+
+#[derive(Debug, clap::Args)]
+pub(super) struct LogArgs {
+    /// Order logs: CSV, xlsx, JSON, JSON lines, Avro or SWF, gzipped or not; - is standard input
+    #[arg(value_name = "LOG", required = true)]
+    pub(super) logs: Vec<PathBuf>,
+
+    /// The column that holds a field, as in customer="Part Desc."; FIELD= uses none
+    ///
+    /// The fields are order_id, released_at, customer, processing_time, started_at, finished_at,
+    /// quantity, plant, delivery_cost, actual_processing_time and delivered_at.
+    #[arg(long, value_name = "FIELD=HEADER", help_heading = HEADING)]
+    column: Vec<ColumnChoice>,
+
+    /// The unit of bare numbers whose header names none: ms, s, min, h or d [default: s]
+    #[arg(long, value_name = "UNIT", value_parser = unit, help_heading = HEADING)]
+    time_unit: Option<Millis>,
+
+    /// How times are written: a pattern such as "%d/%m/%Y %H:%M", or excel, epoch-s or epoch-ms
+    #[arg(long, value_name = "FORMAT", help_heading = HEADING)]
+    time_format: Option<TimeFormat>,
+
+    /// The zone of times that name none, such as Europe/Berlin or +01:00 [default: UTC]
+    #[arg(long, value_name = "ZONE", value_parser = zone, allow_hyphen_values = true, help_heading = HEADING)]
+    timezone: Option<TimeZone>,
+
+    /// Which instant a time means in the hour that comes twice when the clocks go back
+    #[arg(long, value_name = "WHICH", help_heading = HEADING)]
+    repeated_hour: Option<RepeatedHour>,
+
+    /// The processing time of one unit, such as 90s, for a log that has quantities
+    #[arg(long, value_name = "DURATION", help_heading = HEADING)]
+    time_per_unit: Option<Millis>,
+
+    /// The decimal mark, where no number in the file settles it
+    #[arg(long, value_name = "MARK", help_heading = HEADING)]
+    decimal_mark: Option<DecimalMark>,
+
+    /// The encoding of text without a byte-order mark, such as windows-1251 or shift_jis
+    #[arg(long, value_name = "NAME", value_parser = charset, help_heading = HEADING)]
+    charset: Option<&'static Encoding>,
+
+    /// The sheet of a workbook, where several hold orders
+    #[arg(long, value_name = "NAME", help_heading = HEADING)]
+    sheet: Option<String>,
+
+    /// Leave out bad rows, and count them by cause
+    #[arg(long, help_heading = HEADING)]
+    skip_invalid: bool,
+}
+
+impl LogArgs {
+    /// Reads the log, and says on standard error how it was read.
+    pub(super) fn read(&self) -> anyhow::Result<Log> {
+        // It draws nothing unless standard error is a terminal.
+        let style = ProgressStyle::with_template("Reading {wide_bar} {bytes} of {total_bytes}")?;
+        let bar = ProgressBar::no_length().with_style(style);
+        let log = order_log::read_log(&self.logs, &self.options(), &|done, size| {
+            bar.set_length(size);
+            bar.set_position(done);
+        });
+        bar.finish_and_clear();
+        let log = log?;
+        for account in &log.accounts {
+            // A closed standard error is no reason to withhold the results.
+            let _ = writeln!(io::stderr(), "{account}");
+        }
+        Ok(log)
+    }
+
+    fn options(&self) -> Options {
+        Options {
+            columns: self.column.clone(),
+            time_unit: self.time_unit,
+            time_format: self.time_format.clone(),
+            timezone: self.timezone.clone(),
+            repeated_hour: self.repeated_hour,
+            time_per_unit: self.time_per_unit,
+            decimal_mark: self.decimal_mark,
+            charset: self.charset,
+            sheet: self.sheet.clone(),
+            skip_invalid: self.skip_invalid,
+        }
+    }
+}
+
+fn unit(text: &str) -> Result<Millis, &'static str> {
+    Millis::of_unit(text).ok_or("use ms, s, min, h or d")
+}
+
+fn zone(text: &str) -> Result<TimeZone, &'static str> {
+    let fixed = || {
+        let offset: Offset = jiff::fmt::strtime::parse("%:z", text).ok()?.offset()?;
+        Some(TimeZone::fixed(offset))
+    };
+    let zone = TimeZone::get(text).ok().or_else(fixed);
+    zone.ok_or("give a name such as Europe/Berlin, or an offset such as +01:00")
+}
+
+fn charset(text: &str) -> Result<&'static Encoding, &'static str> {
+    let label = text
+        .to_ascii_lowercase()
+        .replace("cp932", "shift_jis")
+        .replace("cp936", "gbk")
+        .replace("cp949", "euc-kr");
+    Encoding::for_label_no_replacement(label.as_bytes())
+        .ok_or("give a name such as utf-8, windows-1250, windows-1251, shift_jis, gbk or euc-kr")
+}

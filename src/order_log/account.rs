@@ -1,0 +1,76 @@
+//! How a file was read, told so that a wrong reading shows.
+
+use std::fmt;
+
+use super::error::{Place, counted};
+use super::field::Field;
+use crate::model::quoted;
+
+/// The format, columns, units and rows of one file.
+#[derive(Debug, Default)]
+pub(crate) struct Account {
+    pub(super) file: String,
+    /// The format, separator, encoding and so on.
+    pub(super) form: Vec<String>,
+    /// Where each field came from and how it was read.
+    pub(super) fields: Vec<(Field, String)>,
+    pub(super) orders: u64,
+    pub(super) zero_length: u64,
+    pub(super) other_events: u64,
+    pub(super) skipped: Vec<Skipped>,
+    pub(super) notes: Vec<String>,
+}
+
+/// The rows left out for one cause in one column.
+#[derive(Debug)]
+pub(super) struct Skipped {
+    pub(super) cause: &'static str,
+    pub(super) rows: u64,
+    pub(super) first: Place,
+}
+
+impl Account {
+    pub(super) fn skipped_rows(&self) -> u64 {
+        self.skipped.iter().map(|skipped| skipped.rows).sum()
+    }
+
+    pub(super) fn skip(&mut self, cause: &'static str, place: Place) {
+        let same =
+            |other: &&mut Skipped| other.cause == cause && other.first.column == place.column;
+        match self.skipped.iter_mut().find(same) {
+            Some(skipped) => skipped.rows += 1,
+            None => self.skipped.push(Skipped {
+                cause,
+                rows: 1,
+                first: place,
+            }),
+        }
+    }
+}
+
+impl fmt::Display for Account {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Read {}: {}", self.file, counted(self.orders, "order"))?;
+        if self.zero_length > 0 {
+            write!(f, " ({} of zero length)", self.zero_length)?;
+        }
+        if self.other_events > 0 {
+            write!(f, " and {}", counted(self.other_events, "other event"))?;
+        }
+        let mut line = |label: &str, text: &str| write!(f, "\n  {label:<16} {text}");
+        line("format", &self.form.join(", "))?;
+        for (field, reading) in &self.fields {
+            line(field.name(), reading)?;
+        }
+        for Skipped { cause, rows, first } in &self.skipped {
+            let column = first.column.as_deref();
+            let column = column.map_or_else(String::new, |name| format!("{} is ", quoted(name)));
+            let (rows, first) = (counted(*rows, "row"), first.position);
+            line(
+                "left out",
+                &format!("{rows}: {column}{cause} (first at {first})"),
+            )?;
+        }
+        self.notes.iter().try_for_each(|note| line("note", note))
+    }
+}

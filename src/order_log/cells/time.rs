@@ -1,0 +1,448 @@
+//! Instants: bare numbers, or dates with their order, zone and daylight saving.
+
+use jiff::SignedDuration;
+use jiff::civil::{Date, DateTime, date};
+use jiff::fmt::strtime::BrokenDownTime;
+use jiff::tz::{AmbiguousOffset, Offset, TimeZone};
+
+use super::Cell;
+use super::date::{ORDERS, Spelled, parse_clock, parse_date, parse_offset, split_clock};
+use super::doubt::{Doubt, Unsettled, Verdict, Witness};
+use super::duration::unit_name;
+use super::number::{Decimal, Numbers, plain};
+use crate::model::limits::{MAX_TIME, MIN_TIME};
+use crate::model::{Millis, Timestamp, quoted};
+use crate::order_log::columns::Column;
+use crate::order_log::error::{Fault, Place, Problem};
+use crate::order_log::field::Field;
+use crate::order_log::options::{Options, RepeatedHour, TimeFormat};
+
+const SPREADSHEET_EPOCH: Date = date(1899, 12, 30);
+
+/// The times of one file.
+pub(super) struct Times<'a> {
+    options: &'a Options,
+    zone: TimeZone,
+    /// Indexed like [`ORDERS`].
+    pub(super) order: Doubt<Date, 3>,
+    needed_order: bool,
+    seen: [Seen; Field::COUNT],
+    disguise: Disguise,
+}
+
+/// What one column has held.
+#[derive(Clone, Copy, Default)]
+struct Seen {
+    numbers: bool,
+    dates: bool,
+    local_times: bool,
+}
+
+/// Whether the bare numbers taken for seconds all look like dates of 1990 to 2050 instead.
+enum Disguise {
+    NoneSeen,
+    RuledOut,
+    /// The first such cell, and the `--time-format` that would read it as a date.
+    Suspected(Place, String, &'static str),
+}
+
+impl<'a> Times<'a> {
+    pub(super) fn new(options: &'a Options) -> Self {
+        Self {
+            options,
+            zone: options.timezone.clone().unwrap_or(TimeZone::UTC),
+            order: Doubt::new(),
+            needed_order: false,
+            seen: [Seen::default(); Field::COUNT],
+            disguise: Disguise::NoneSeen,
+        }
+    }
+
+    /// `clock` is the time of day from another column, for a cell that has none.
+    #[inline]
+    pub(super) fn read(
+        &mut self,
+        field: Field,
+        cell: Cell<'_>,
+        clock: Option<&str>,
+        numbers: &mut Numbers,
+    ) -> Result<Timestamp, Fault> {
+        let has_pattern = matches!(self.options.time_format, Some(TimeFormat::Pattern(_)));
+        let number = (!has_pattern).then(|| numbers.read(&cell, cell.text));
+        let at = match number.flatten() {
+            Some(number) => self.read_number(field, &cell, number)?,
+            None => self.read_text(field, &cell, clock)?,
+        };
+        if !(MIN_TIME..=MAX_TIME).contains(&at) {
+            let cure = "if these are milliseconds since 1970, add --time-format epoch-ms";
+            let cure = if number.flatten().is_some() && at > MAX_TIME {
+                cure
+            } else {
+                "correct it"
+            };
+            return Err(Fault::of(cell.text, "not between 1970 and 8999", cure));
+        }
+        Ok(at)
+    }
+
+    #[inline]
+    fn stated_unit(&self, column: &Column) -> Option<Millis> {
+        match self.options.time_format {
+            Some(TimeFormat::Epoch(unit)) => Some(unit),
+            Some(TimeFormat::Excel) => Some(Millis::DAY),
+            _ => column.unit.or(self.options.time_unit),
+        }
+    }
+
+    #[inline]
+    fn read_number(
+        &mut self,
+        field: Field,
+        cell: &Cell<'_>,
+        number: Decimal,
+    ) -> Result<Timestamp, Fault> {
+        if matches!(self.options.time_format, Some(TimeFormat::Excel)) {
+            // To the second, since a serial number is seldom saved with digits enough for more.
+            let millis = Millis::from_wide(number.times(86_400).saturating_mul(1_000));
+            let local = on_day(SPREADSHEET_EPOCH, millis.as_millis())
+                .ok_or_else(|| self.unreadable(cell))?;
+            return self.locate(field, cell, local, "");
+        }
+        let unit = self.stated_unit(cell.column);
+        if unit.is_none() {
+            if self.seen[field as usize].dates {
+                return Err(Fault::of(
+                    cell.text,
+                    "a bare number among dates",
+                    "write it as a date",
+                ));
+            }
+            if !matches!(self.disguise, Disguise::RuledOut) {
+                self.suspect(cell, number);
+            }
+        }
+        self.seen[field as usize].numbers = true;
+        Ok(Timestamp::from_wide(
+            number.times(unit.unwrap_or(Millis::SECOND).as_millis()),
+        ))
+    }
+
+    fn suspect(&mut self, cell: &Cell<'_>, number: Decimal) {
+        let format = match number.times(1) {
+            32_874..55_154 => "excel",
+            whole @ 19_900_101..20_510_000
+                if (1..=12).contains(&(whole / 100 % 100)) && (1..=31).contains(&(whole % 100)) =>
+            {
+                "%Y%m%d"
+            }
+            _ => return self.disguise = Disguise::RuledOut,
+        };
+        if matches!(self.disguise, Disguise::NoneSeen) {
+            self.disguise = Disguise::Suspected(cell.place(), cell.text.to_owned(), format);
+        }
+    }
+
+    fn read_text(
+        &mut self,
+        field: Field,
+        cell: &Cell<'_>,
+        clock: Option<&str>,
+    ) -> Result<Timestamp, Fault> {
+        let text = plain(cell.text);
+        let parts = self
+            .by_pattern(&text, clock)
+            .or_else(|| self.by_spelling(cell, &text, clock));
+        let (local, zone) = parts.ok_or_else(|| self.unreadable(cell))?;
+        let is_stated = self.stated_unit(cell.column).is_some();
+        let seen = &mut self.seen[field as usize];
+        if seen.numbers && !is_stated {
+            let cure = "write all the column's times one way";
+            return Err(Fault::of(cell.text, "a date among bare numbers", cure));
+        }
+        seen.dates = true;
+        match zone {
+            Zone::Offset(offset) => self.instant(cell, local, offset),
+            Zone::Text(zone) => self.locate(field, cell, local, zone),
+        }
+    }
+
+    /// A pattern that ends with the date may be followed by any time of day.
+    fn by_pattern<'t>(
+        &self,
+        text: &'t str,
+        clock: Option<&'t str>,
+    ) -> Option<(DateTime, Zone<'t>)> {
+        let Some(TimeFormat::Pattern(pattern)) = &self.options.time_format else {
+            return None;
+        };
+        let (parsed, length) = BrokenDownTime::parse_prefix(pattern, text).ok()?;
+        if let Some(instant) = parsed.timestamp() {
+            let local = Offset::UTC.to_datetime(instant);
+            return (length == text.len()).then_some((local, Zone::Offset(Offset::UTC)));
+        }
+        let rest = text.get(length..)?;
+        // `%Y` takes the 25 of 25/03/2025 for a year, and `%y` the 20 of 2025.
+        if rest.starts_with(|c: char| c.is_ascii_digit()) || parsed.to_date().ok()?.year() < 1000 {
+            return None;
+        }
+        let (local, rest) = if parsed.hour().is_some() {
+            (parsed.to_datetime().ok()?, rest.trim_start())
+        } else {
+            with_clock(
+                parsed.to_date().ok()?,
+                rest.trim_start_matches([' ', ',', 'T']),
+                clock,
+            )?
+        };
+        match (parsed.offset(), parsed.iana_time_zone()) {
+            (Some(offset), _) => rest.is_empty().then_some((local, Zone::Offset(offset))),
+            (None, Some(_)) => Some((local, Zone::Text(text.rsplit(' ').next()?))),
+            (None, None) => Some((local, Zone::Text(rest))),
+        }
+    }
+
+    fn by_spelling<'t>(
+        &mut self,
+        cell: &Cell<'_>,
+        text: &'t str,
+        clock: Option<&'t str>,
+    ) -> Option<(DateTime, Zone<'t>)> {
+        let (day, rest) = split_clock(text);
+        let day = match parse_date(day) {
+            Some(Spelled::Certain(day)) => day,
+            // The pattern has had its say on the order.
+            Some(Spelled::Doubtful(_))
+                if matches!(self.options.time_format, Some(TimeFormat::Pattern(_))) =>
+            {
+                return None;
+            }
+            Some(Spelled::Doubtful(readings)) => {
+                self.needed_order = true;
+                self.order.observe(cell, readings)?.0
+            }
+            None => return compact_iso(text),
+        };
+        with_clock(day, rest, clock).map(|(local, zone)| (local, Zone::Text(zone)))
+    }
+
+    /// The instant of a `local` time followed by the text `zone`.
+    fn locate(
+        &mut self,
+        field: Field,
+        cell: &Cell<'_>,
+        local: DateTime,
+        zone: &str,
+    ) -> Result<Timestamp, Fault> {
+        let offset = if zone.is_empty() {
+            self.seen[field as usize].local_times = true;
+            self.offset_in(&self.zone, cell, local)?
+        } else if let Some(offset) = parse_offset(zone).or_else(|| self.abbreviated(local, zone)) {
+            offset
+        } else {
+            // Without a slash it is an abbreviation, which the database may know in another sense.
+            let name = Some(zone.trim_matches(['[', ']'])).filter(|name| name.contains('/'));
+            match name.and_then(|name| TimeZone::get(name).ok()) {
+                Some(zone) => self.offset_in(&zone, cell, local)?,
+                None if zone.starts_with(char::is_alphabetic) => {
+                    let cure = format!(
+                        "add --timezone with a zone that uses {} on that day, such as Europe/Berlin for CET",
+                        quoted(zone)
+                    );
+                    return Err(Fault::of(cell.text, "in an unknown time zone", cure));
+                }
+                None => return Err(self.unreadable(cell)),
+            }
+        };
+        self.instant(cell, local, offset)
+    }
+
+    /// The offset at which the chosen zone goes by `abbreviation`. Alone, "CST" has three meanings.
+    fn abbreviated(&self, local: DateTime, abbreviation: &str) -> Option<Offset> {
+        let either = self.zone.to_ambiguous_timestamp(local);
+        [either.earlier(), either.later()]
+            .into_iter()
+            .find_map(|instant| {
+                let info = self.zone.to_offset_info(instant.ok()?);
+                (info.abbreviation() == abbreviation).then(|| info.offset())
+            })
+    }
+
+    fn offset_in(
+        &self,
+        zone: &TimeZone,
+        cell: &Cell<'_>,
+        local: DateTime,
+    ) -> Result<Offset, Fault> {
+        match (
+            zone.to_ambiguous_timestamp(local).offset(),
+            self.options.repeated_hour,
+        ) {
+            (AmbiguousOffset::Unambiguous { offset }, _) => Ok(offset),
+            (AmbiguousOffset::Fold { before, .. }, Some(RepeatedHour::First)) => Ok(before),
+            (AmbiguousOffset::Fold { after, .. }, Some(RepeatedHour::Second)) => Ok(after),
+            (AmbiguousOffset::Fold { .. }, None) => Err(Fault::of(
+                cell.text,
+                "in the hour that comes twice when the clocks go back",
+                "add --repeated-hour first or --repeated-hour second",
+            )),
+            (AmbiguousOffset::Gap { .. }, _) => Err(Fault::of(
+                cell.text,
+                "in the hour that is skipped when the clocks go forward",
+                "correct it, or check --timezone",
+            )),
+        }
+    }
+
+    fn instant(
+        &self,
+        cell: &Cell<'_>,
+        local: DateTime,
+        offset: Offset,
+    ) -> Result<Timestamp, Fault> {
+        let instant = offset
+            .to_timestamp(local)
+            .map_err(|_| self.unreadable(cell))?;
+        Ok(Timestamp::from_millis(instant.as_millisecond()))
+    }
+
+    #[cold]
+    fn unreadable(&self, cell: &Cell<'_>) -> Fault {
+        if cell.text.contains(':') && split_clock(cell.text).0.is_empty() {
+            let cure = "a spreadsheet cuts times so when it saves them as it shows them; \
+                        export the log again, with whole dates";
+            return Fault::of(cell.text, "a time without a date", cure);
+        }
+        let cure = match &self.options.time_format {
+            Some(TimeFormat::Pattern(pattern)) => {
+                format!("it does not fit --time-format {}", quoted(pattern))
+            }
+            _ => "write it like 2025-03-14 08:30, or add --time-format with its pattern".to_owned(),
+        };
+        Fault::of(cell.text, "not a date", cure)
+    }
+
+    pub(super) fn settle(&self) -> Result<Verdict, Problem> {
+        if let Disguise::Suspected(place, text, format) = &self.disguise {
+            let why = format!(
+                "{} could be a number of seconds or a date, like every time in the file",
+                quoted(text)
+            );
+            let cure = format!("add --time-format {format} for dates, or --time-unit s");
+            return Err(Problem::new(why, cure).at(place.clone()));
+        }
+        self.order.verdict().map_err(|unsettled| match unsettled {
+            Unsettled::Ambiguous(cell, orders) => {
+                let shown = if orders.contains(&2) {
+                    "%-d %B %Y"
+                } else {
+                    "%-d %B"
+                };
+                let day = |order: usize| {
+                    cell.readings[order]
+                        .unwrap_or_default()
+                        .strftime(shown)
+                        .to_string()
+                };
+                let [one, other] = orders.map(day);
+                let [flag, other_flag] = orders.map(|order| flag_for(cell, order));
+                Problem::new(
+                    format!("{} could be {one} or {other}", quoted(&cell.text)),
+                    format!("no date in the file settles it; add {flag} or {other_flag}"),
+                )
+                .at(cell.place.clone())
+            }
+            Unsettled::Mixed(one, other) => {
+                let order = |cell: &Witness<Date, 3>| {
+                    cell.readings.iter().position(Option::is_some).unwrap_or(0)
+                };
+                let why = format!(
+                    "{} is {}, but {} at {} is {}",
+                    quoted(&one.text),
+                    ORDERS[order(one)],
+                    quoted(&other.text),
+                    other.place.position,
+                    ORDERS[order(other)],
+                );
+                let [flag, other_flag] = [one, other].map(|cell| flag_for(cell, order(cell)));
+                Problem::new(
+                    why,
+                    format!("write them all one way, or add {flag} or {other_flag}"),
+                )
+                .at(one.place.clone())
+            }
+        })
+    }
+
+    pub(super) fn describe(&self, field: Field, column: &Column) -> Option<String> {
+        let seen = self.seen[field as usize];
+        let mut parts = Vec::new();
+        if seen.numbers {
+            let unit = self.stated_unit(column).unwrap_or(Millis::SECOND);
+            parts.push(format!("in {}", unit_name(unit)));
+        }
+        match (&self.options.time_format, self.order.verdict()) {
+            (Some(TimeFormat::Pattern(pattern)), _) => {
+                parts.push(format!("as {}", quoted(pattern)))
+            }
+            (Some(TimeFormat::Excel), _) => parts.push("as spreadsheet day numbers".to_owned()),
+            (_, Ok(verdict)) if seen.dates && self.needed_order => {
+                parts.push(format!("dates {}", ORDERS[verdict.choice]))
+            }
+            _ if seen.dates => parts.push("dates".to_owned()),
+            _ => {}
+        }
+        if seen.local_times {
+            parts.push(format!(
+                "in {}",
+                self.zone.iana_name().unwrap_or("the given zone")
+            ));
+        }
+        (!parts.is_empty()).then(|| parts.join(", "))
+    }
+}
+
+enum Zone<'a> {
+    Offset(Offset),
+    /// Whatever follows the time of day.
+    Text(&'a str),
+}
+
+fn on_day(day: Date, millis: i64) -> Option<DateTime> {
+    DateTime::from(day)
+        .checked_add(SignedDuration::from_millis(millis))
+        .ok()
+}
+
+/// `day` at the time that `own` starts with. Midnight gives way to the time in a `separate` column.
+fn with_clock<'t>(
+    day: Date,
+    own: &'t str,
+    separate: Option<&'t str>,
+) -> Option<(DateTime, &'t str)> {
+    let (millis, zone) = match (parse_clock(own)?, separate) {
+        ((0, ""), Some(separate)) => parse_clock(separate)?,
+        (own, _) => own,
+    };
+    Some((on_day(day, millis)?, zone))
+}
+
+/// `20250314T083000Z`.
+fn compact_iso(text: &str) -> Option<(DateTime, Zone<'_>)> {
+    let (parsed, length) = BrokenDownTime::parse_prefix("%Y%m%dT%H%M%S%.f", text).ok()?;
+    Some((parsed.to_datetime().ok()?, Zone::Text(text.get(length..)?)))
+}
+
+/// The flag that reads dates spelled like `cell` in the given one of [`ORDERS`].
+fn flag_for(cell: &Witness<Date, 3>, order: usize) -> String {
+    let (day, _) = split_clock(&cell.text);
+    let gap = day
+        .chars()
+        .find(|c| matches!(c, '/' | '.' | '-'))
+        .unwrap_or(' ');
+    let is_long = day
+        .split(|c: char| !c.is_ascii_digit())
+        .any(|digits| digits.len() == 4);
+    let year = if is_long { "%Y" } else { "%y" };
+    let [a, b, c] = [["%d", "%m", year], ["%m", "%d", year], [year, "%m", "%d"]][order];
+    format!("--time-format \"{a}{gap}{b}{gap}{c}\"")
+}

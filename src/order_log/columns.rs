@@ -1,0 +1,218 @@
+//! Finding the header, and which column holds which field.
+
+use super::error::{Place, Problem};
+use super::field::{Field, Header, unit_in};
+use super::options::Options;
+use super::row::Row;
+use crate::model::{Millis, quoted};
+
+/// How many rows at the top of a table are searched for its header.
+pub(super) const HEADER_ROWS: usize = 100;
+
+#[derive(Debug, Clone)]
+pub(super) struct Column {
+    pub(super) index: usize,
+    pub(super) header: String,
+    /// The unit of its bare numbers, if the file states one.
+    pub(super) unit: Option<Millis>,
+    /// Whether the header is the field's own name.
+    pub(super) is_canonical: bool,
+    /// The column with the time of day, if this one has only the date.
+    pub(super) clock: Option<usize>,
+}
+
+/// The columns of one table, by field.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Layout {
+    columns: [Option<Column>; Field::COUNT],
+    pub(super) headers: Vec<String>,
+}
+
+impl Layout {
+    #[inline]
+    pub(super) fn get(&self, field: Field) -> Option<&Column> {
+        self.columns[field as usize].as_ref()
+    }
+
+    pub(super) fn set(&mut self, field: Field, column: Option<Column>) {
+        self.columns[field as usize] = column;
+    }
+
+    /// Gives each column whose header names no unit the `unit_of` its index. Says if any took one.
+    pub(super) fn fill_units(&mut self, unit_of: impl Fn(usize) -> Option<Millis>) -> bool {
+        let mut filled = false;
+        for column in self.columns.iter_mut().flatten() {
+            if column.unit.is_none() {
+                column.unit = unit_of(column.index);
+                filled |= column.unit.is_some();
+            }
+        }
+        filled
+    }
+
+    /// Takes the units from `row`, if it is a row of units below the header.
+    pub(super) fn take_units(&mut self, row: &Row) -> bool {
+        let has_digit = row.cells.as_slice().contains(|c: char| c.is_ascii_digit());
+        let unit_of = |index| unit_in(row.text(index));
+        let names_a_unit = |field| self.get(field).and_then(|c| unit_of(c.index)).is_some();
+        let is_units = [Field::ProcessingTime, Field::MaxHold].map(names_a_unit);
+        !has_digit && is_units.contains(&true) && self.fill_units(unit_of)
+    }
+
+    /// The problem of a table that lacks a column.
+    pub(super) fn lacks(&self, what: &str, cure: &str) -> Problem {
+        const SHOWN: usize = 30;
+        let named = || self.headers.iter().filter(|header| !header.is_empty());
+        let mut shown: Vec<_> = named().take(SHOWN).map(|header| quoted(header)).collect();
+        shown.extend(named().nth(SHOWN).map(|_| "...".to_owned()));
+        let mut problem = Problem::new(
+            format!("there is no column {what}"),
+            format!("the columns are {}", shown.join(", ")),
+        );
+        problem.cures.push(cure.to_owned());
+        problem
+    }
+}
+
+/// A header row, ready to be asked for fields.
+pub(super) struct Headers<'a> {
+    row: &'a Row,
+    parsed: Vec<Header>,
+    options: &'a Options,
+}
+
+impl<'a> Headers<'a> {
+    /// No header is this long, so longer text is not worth taking apart.
+    const LONGEST: usize = 256;
+    /// As many columns as a spreadsheet can have.
+    const WIDEST: usize = 16_384;
+
+    pub(super) fn new(row: &'a Row, options: &'a Options) -> Self {
+        let parse = |text: &str| Header::new(if text.len() > Self::LONGEST { "" } else { text });
+        Self {
+            row,
+            parsed: row.texts().take(Self::WIDEST).map(parse).collect(),
+            options,
+        }
+    }
+
+    pub(super) fn options(&self) -> &Options {
+        self.options
+    }
+
+    /// How many of `fields` this row seems to name.
+    pub(super) fn score(&self, fields: &[Field]) -> usize {
+        let found = |field: &&Field| !self.candidates(**field).is_empty();
+        fields.iter().filter(found).count()
+    }
+
+    /// A layout with no field placed yet.
+    pub(super) fn layout(&self) -> Layout {
+        let headers = self.row.texts().take(Self::WIDEST).map(str::to_owned);
+        Layout {
+            headers: headers.collect(),
+            ..Layout::default()
+        }
+    }
+
+    /// The column of `field`. Two that fit equally well are refused, as is a chosen one missing.
+    pub(super) fn find(&self, field: Field) -> Result<Option<Column>, Problem> {
+        let name = field.name();
+        match (
+            self.candidates(field).as_slice(),
+            self.options.chosen(field),
+        ) {
+            ([], None | Some("")) => Ok(None),
+            ([], Some(chosen)) => Err(self.layout().lacks(
+                &quoted(chosen),
+                &format!("give --column {name}= one of them"),
+            )),
+            (&[index], _) => Ok(Some(Column {
+                index,
+                header: self.row.text(index).to_owned(),
+                unit: self.parsed[index].unit,
+                is_canonical: field.rank(&self.parsed[index]) == Some(0),
+                clock: self.clock_of(index).filter(|_| field.is_time()),
+            })),
+            (&[first, second, ..], _) => {
+                let [first, second] = [first, second].map(|index| quoted(self.row.text(index)));
+                let cure = if first == second {
+                    "rename or remove one of them".to_owned()
+                } else {
+                    format!("add --column {name}={first} or --column {name}={second}")
+                };
+                let why = format!("both {first} and {second} could be {name}");
+                Err(Problem::new(why, cure).at(Place::new(self.row.position, None)))
+            }
+        }
+    }
+
+    /// The columns that fit `field` best.
+    fn candidates(&self, field: Field) -> Vec<usize> {
+        let chosen = self
+            .options
+            .chosen(field)
+            .map(|text| (text, Header::new(text)));
+        let rank = |index: usize| match &chosen {
+            Some(("", _)) => None,
+            Some((text, _)) if *text == self.row.text(index) => Some(0),
+            Some((_, header)) => {
+                (!header.key.is_empty() && header.key == self.parsed[index].key).then_some(1)
+            }
+            None => field
+                .rank(&self.parsed[index])
+                .filter(|_| !self.is_taken(index, field)),
+        };
+        let indices = || 0..self.parsed.len();
+        let Some(best) = indices().filter_map(rank).min() else {
+            return Vec::new();
+        };
+        let mut found: Vec<_> = indices()
+            .filter(|&index| rank(index) == Some(best))
+            .collect();
+        if let &[first, second] = found.as_slice() {
+            found.retain(|&index| {
+                ![first, second]
+                    .iter()
+                    .any(|&date| self.clock_of(date) == Some(index))
+            });
+        }
+        found
+    }
+
+    /// Whether a flag gives this column to another field. Only a start can be a release too.
+    fn is_taken(&self, index: usize, field: Field) -> bool {
+        let mut choices = self.options.columns.iter();
+        field != Field::StartedAt
+            && choices.any(|choice| choice.header.eq_ignore_ascii_case(self.row.text(index)))
+    }
+
+    /// "Order time" for "Order date".
+    fn clock_of(&self, index: usize) -> Option<usize> {
+        let stem = &self.parsed[index].stem;
+        let wanted = stem
+            .contains("date")
+            .then(|| stem.replace("date", "time"))?;
+        self.parsed.iter().position(|header| header.stem == wanted)
+    }
+}
+
+/// How much a row looks like the header: the fields that it names, then its filled cells.
+pub(super) type Likeness = (usize, usize);
+
+/// The index of the first row that looks most like a header with `fields`.
+pub(super) fn find_header(
+    rows: &[Row],
+    fields: &[Field],
+    options: &Options,
+) -> Option<(usize, Likeness)> {
+    let scores = rows
+        .iter()
+        .map(|row| Headers::new(row, options).score(fields));
+    let likeness = |(index, score): (usize, usize)| (index, (score, rows[index].filled_cells()));
+    let filled = scores
+        .enumerate()
+        .map(likeness)
+        .filter(|(_, (_, cells))| *cells > 0);
+    filled.min_by_key(|&(_, likeness)| std::cmp::Reverse(likeness))
+}

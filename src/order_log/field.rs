@@ -1,0 +1,205 @@
+//! What a column can hold, and the headers under which people keep it.
+
+use unicode_normalization::UnicodeNormalization;
+
+use crate::model::Millis;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Field {
+    OrderId,
+    ReleasedAt,
+    Customer,
+    ProcessingTime,
+    StartedAt,
+    FinishedAt,
+    Quantity,
+    Plant,
+    DeliveryCost,
+    ActualProcessingTime,
+    DeliveredAt,
+    MaxHold,
+}
+
+impl Field {
+    pub(super) const COUNT: usize = Self::MaxHold as usize + 1;
+    pub(super) const OF_ORDERS: &[Self] = &[
+        Self::OrderId,
+        Self::ReleasedAt,
+        Self::Customer,
+        Self::ProcessingTime,
+        Self::StartedAt,
+        Self::FinishedAt,
+        Self::Quantity,
+        Self::Plant,
+        Self::DeliveryCost,
+        Self::ActualProcessingTime,
+        Self::DeliveredAt,
+    ];
+    pub(super) const OF_CUSTOMERS: &[Self] = &[Self::Customer, Self::DeliveryCost, Self::MaxHold];
+
+    pub(super) fn name(self) -> &'static str {
+        match self {
+            Self::OrderId => "order_id",
+            Self::ReleasedAt => "released_at",
+            Self::Customer => "customer",
+            Self::ProcessingTime => "processing_time",
+            Self::StartedAt => "started_at",
+            Self::FinishedAt => "finished_at",
+            Self::Quantity => "quantity",
+            Self::Plant => "plant",
+            Self::DeliveryCost => "delivery_cost",
+            Self::ActualProcessingTime => "actual_processing_time",
+            Self::DeliveredAt => "delivered_at",
+            Self::MaxHold => "max_hold",
+        }
+    }
+
+    pub(super) fn is_time(self) -> bool {
+        use Field::{DeliveredAt, FinishedAt, ReleasedAt, StartedAt};
+        matches!(self, ReleasedAt | StartedAt | FinishedAt | DeliveredAt)
+    }
+
+    pub(super) fn is_duration(self) -> bool {
+        use Field::{ActualProcessingTime, MaxHold, ProcessingTime};
+        matches!(self, ProcessingTime | ActualProcessingTime | MaxHold)
+    }
+
+    /// Header keys in ranks: the field's own name, its synonyms, then words that mean it only for
+    /// want of a better column. Words that often mean something else, such as "delivery date" for
+    /// a due date, are left to `--column`.
+    fn keys(self) -> &'static [&'static str] {
+        match self {
+            Self::OrderId => &[
+                "orderid",
+                "order orderno ordernr ordernum ordernumber orderref jobid jobno jobnumber \
+                 workorder workorderid workorderno workordernumber",
+                "id job",
+            ],
+            Self::ReleasedAt => &[
+                "releasedat",
+                "released release releasetime releasedate releasedon",
+                "ordered orderedat orderedon orderdate ordertime orderdatetime dateordered \
+                 received receivedat receiveddate datereceived arrival arrivedat arrivaltime \
+                 arrivaldate submitted submittedat submittime placedat",
+                "created createdat createdon createddate creationdate invoicedate",
+                "date datetime timestamp",
+            ],
+            Self::Customer => &[
+                "customer",
+                "customerid customerno customernr customernumber customercode custid custno",
+                "customername client clientid cust",
+                "clientname account buyer shipto userid",
+            ],
+            Self::ProcessingTime => &[
+                "processingtime",
+                "processing processtime proctime productiontime machinetime machiningtime \
+                 runtime worktime printtime",
+                "duration estimatedduration estimatedtime plannedduration plannedtime",
+                "work machine",
+            ],
+            Self::StartedAt => &[
+                "startedat",
+                "start started starttime startdate starttimestamp",
+            ],
+            Self::FinishedAt => &[
+                "finishedat",
+                "finish finished finishtime finishdate end endedat endtime enddate endtimestamp \
+                 completed completedat completetimestamp completiontime completiondate",
+            ],
+            Self::Quantity => &["quantity", "qty units pieces pcs orderqty orderquantity"],
+            Self::Plant => &["plant", "plantid plantcode", "plantname factory"],
+            Self::DeliveryCost => &[
+                "deliverycost",
+                "deliverycosts deliveryfee deliverycharge shippingcost shippingfee freight \
+                 freightcost transportcost tripcost costperdelivery costpertrip",
+            ],
+            Self::ActualProcessingTime => &[
+                "actualprocessingtime",
+                "actualduration actualruntime actualmachinetime",
+            ],
+            Self::DeliveredAt => &[
+                "deliveredat",
+                "delivered deliveredon datedelivered",
+                "shipped shippedat shippedon shippeddate dateshipped dispatchedat",
+            ],
+            Self::MaxHold => &["maxhold", "maxholdtime maximumhold hold holdtime maxwait"],
+        }
+    }
+
+    /// How well `header` names this field: 0 for its own name, more for a weaker match.
+    pub(super) fn rank(self, header: &Header) -> Option<usize> {
+        let rank_of = |key: &str| {
+            let mut ranks = self.keys().iter();
+            ranks.position(|keys| keys.split(' ').any(|known| known == key))
+        };
+        let takes_unit = self.is_time() || self.is_duration();
+        // "Machine hours" is a processing time, and "Machine" is not.
+        let needs_unit =
+            self == Self::ProcessingTime && matches!(&*header.stem, "work" | "machine");
+        match header.unit {
+            Some(_) if takes_unit => rank_of(&header.stem),
+            // Nor may "Duration (shifts)" pass for seconds.
+            None if needs_unit || (self.is_duration() && header.has_remark) => None,
+            None => rank_of(&header.stem),
+            Some(_) => None,
+        }
+    }
+}
+
+/// A column's header, taken apart.
+#[derive(Debug)]
+pub(super) struct Header {
+    /// Its letters and digits, in lower case.
+    pub(super) key: String,
+    /// The same without a unit, a currency or a remark in brackets.
+    pub(super) stem: String,
+    pub(super) unit: Option<Millis>,
+    has_remark: bool,
+}
+
+impl Header {
+    pub(super) fn new(text: &str) -> Self {
+        let (name, remark) = text.split_once(['(', '[']).unwrap_or((text, ""));
+        let mut stem = words(name);
+        let mut unit = unit_in(remark);
+        if let [_, .., last] = stem.as_slice() {
+            let last_unit = Millis::of_unit(last);
+            if last_unit.is_some() || matches!(&**last, "utc" | "eur" | "usd" | "gbp" | "chf") {
+                unit = unit.or(last_unit);
+                stem.pop();
+                stem.pop_if(|word| word == "in");
+            }
+        }
+        Self {
+            key: words(text).concat(),
+            stem: stem.concat(),
+            unit,
+            has_remark: !remark.is_empty() && !remark.contains(':'),
+        }
+    }
+}
+
+/// The unit that a remark such as `(in hours)` or `[hh:mm]` names. Of a clock, it is the first.
+pub(super) fn unit_in(remark: &str) -> Option<Millis> {
+    match words(remark).iter().find(|word| *word != "in")?.as_str() {
+        "hh" | "hhh" => Some(Millis::HOUR),
+        "mm" if remark.contains(':') && !remark.contains(['/', '-', '.']) => Some(Millis::MINUTE),
+        word => Millis::of_unit(word),
+    }
+}
+
+/// Splits at punctuation and at the humps of camelCase.
+fn words(text: &str) -> Vec<String> {
+    let mut spaced = String::new();
+    let mut after_lower = false;
+    for c in text.nfkc() {
+        if !c.is_alphanumeric() || (after_lower && c.is_uppercase()) {
+            spaced.push(' ');
+        }
+        if c.is_alphanumeric() {
+            spaced.extend(c.to_lowercase());
+        }
+        after_lower = c.is_lowercase();
+    }
+    spaced.split_whitespace().map(str::to_owned).collect()
+}

@@ -1,0 +1,97 @@
+//! CSV, with any usual separator.
+
+use std::cmp::Reverse;
+use std::io::{self, Read};
+
+use crate::order_log::columns::HEADER_ROWS;
+use crate::order_log::error::{Position, Problem};
+use crate::order_log::pass::{Pass, Table};
+use crate::order_log::row::Row;
+use crate::order_log::text::{Text, count_lines};
+
+const SEPARATORS: [(u8, &str); 4] = [
+    (b',', "commas"),
+    (b';', "semicolons"),
+    (b'\t', "tabs"),
+    (b'|', "bars"),
+];
+
+pub(super) fn read<T: Table>(
+    text: &mut Text<impl Read>,
+    pass: &mut Pass<'_, '_, T>,
+) -> Result<(), Problem> {
+    // The separator is the one under which some row looks most like a header.
+    let trials = SEPARATORS.into_iter().filter_map(|separator| {
+        let (index, likeness) = pass.find_header(&first_rows(text.head(), separator.0))?;
+        Some((likeness, separator, index))
+    });
+    let best = trials.min_by_key(|(likeness, ..)| Reverse(*likeness));
+    let (_, (separator, name), header_index) = best.ok_or_else(super::empty_file)?;
+    pass.account.form.push(format!("CSV with {name}"));
+    if separator == b',' {
+        pass.conventions.expect_decimal_point();
+    }
+
+    let mut reader = reader(text, separator);
+    let mut row = Row::new(Position::Line(1));
+    let mut index = 0;
+    while let Some(line) = next_row(&mut reader, &mut row)? {
+        // Every line ends with a newline, so only an open quote makes a row reach past the last.
+        if reader.get_ref().is_exhausted() {
+            let why = "a quote opens in this row and never closes";
+            let cure = "close it, or write a quote inside a value as two";
+            return Err(Problem::new(why, cure).on_line(line + 1));
+        }
+        if index > header_index {
+            pass.row(&row);
+        } else if index == header_index {
+            pass.layout = pass.lay_out(&row)?;
+            pass.account
+                .form
+                .extend((line > 1).then(|| format!("header on line {line}")));
+        }
+        index += 1;
+    }
+    Ok(())
+}
+
+fn reader<R: Read>(text: R, separator: u8) -> csv::Reader<R> {
+    csv::ReaderBuilder::new()
+        .delimiter(separator)
+        .has_headers(false)
+        .flexible(true)
+        .buffer_capacity(64 << 10)
+        .from_reader(text)
+}
+
+/// Fills `row`, and gives the line on which it starts.
+#[inline]
+fn next_row(reader: &mut csv::Reader<impl Read>, row: &mut Row) -> Result<Option<u64>, Problem> {
+    let mut line = reader.position().line();
+    match reader.read_record(&mut row.cells) {
+        Ok(true) => {}
+        Ok(false) => return Ok(None),
+        Err(error) => {
+            return Err(match error.into_kind() {
+                csv::ErrorKind::Io(error) => error.into(),
+                other => io::Error::other(format!("{other:?}")).into(),
+            });
+        }
+    }
+    let last_line = reader.position().line() - 1;
+    if last_line != line {
+        // The parser counts the empty lines before a row as part of it.
+        line = last_line.saturating_sub(count_lines(row.cells.as_slice().as_bytes()));
+    }
+    row.position = Position::Line(line);
+    Ok(Some(line))
+}
+
+fn first_rows(head: &[u8], separator: u8) -> Vec<Row> {
+    let mut reader = reader(head, separator);
+    let next = || {
+        let mut row = Row::new(Position::Line(1));
+        next_row(&mut reader, &mut row).ok()?.map(|_| row)
+    };
+    std::iter::from_fn(next).take(HEADER_ROWS).collect()
+}

@@ -1,0 +1,82 @@
+//! An order log in memory.
+
+use super::account::Account;
+use crate::model::{Event, Millis, Timestamp};
+
+/// The events of one or more files, and what the files say besides.
+#[derive(Debug, Default)]
+pub(crate) struct Log {
+    /// In time order; equal times keep the order of the files and their rows.
+    pub(crate) events: Vec<Event>,
+    /// How long orders really took.
+    pub(crate) actual_processing_times: Sparse<Millis>,
+    /// When orders really left.
+    pub(crate) delivered_at: Sparse<Timestamp>,
+    /// How each file was read.
+    pub(crate) accounts: Vec<Account>,
+}
+
+impl Log {
+    /// A log of `events`, in any order, that says nothing else.
+    pub(crate) fn from_events(events: Vec<Event>) -> Self {
+        Self {
+            events,
+            ..Self::default()
+        }
+        .sorted()
+    }
+
+    pub(super) fn sorted(mut self) -> Self {
+        if self.events.is_sorted_by_key(|event| event.at) {
+            return self;
+        }
+        if !self.actual_processing_times.is_empty() || !self.delivered_at.is_empty() {
+            let mut order: Vec<usize> = (0..self.events.len()).collect();
+            order.sort_by_cached_key(|&index| self.events[index].at);
+            self.actual_processing_times.rearrange(&order);
+            self.delivered_at.rearrange(&order);
+        }
+        // Sorts small keys and then swaps in place, where a merge sort would copy the events.
+        self.events.sort_by_cached_key(|event| event.at);
+        self
+    }
+
+    pub(super) fn truncate(&mut self, events: usize) {
+        self.events.truncate(events);
+        self.actual_processing_times.0.truncate(events);
+        self.delivered_at.0.truncate(events);
+    }
+}
+
+/// Values that some events have, by the event's index. It takes no memory if none has one.
+#[derive(Debug, Default)]
+pub(crate) struct Sparse<T>(Vec<Option<T>>);
+
+impl<T: Copy> Sparse<T> {
+    pub(crate) fn get(&self, event: usize) -> Option<T> {
+        self.0.get(event).copied().flatten()
+    }
+
+    /// How many events have a value.
+    pub(crate) fn len(&self) -> usize {
+        self.0.iter().flatten().count()
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// Notes the value of the latest event, if it has one.
+    pub(super) fn push(&mut self, event: usize, value: Option<T>) {
+        if value.is_some() {
+            self.0.resize(event, None);
+            self.0.push(value);
+        }
+    }
+
+    fn rearrange(&mut self, order: &[usize]) {
+        if !self.0.is_empty() {
+            self.0 = order.iter().map(|&index| self.get(index)).collect();
+        }
+    }
+}

@@ -1,0 +1,72 @@
+//! A row of any format, as text.
+
+use csv::StringRecord;
+
+use super::error::Position;
+
+/// One row. It is filled again for the next, so reading allocates nothing.
+#[derive(Debug, Clone)]
+pub(super) struct Row {
+    pub(super) position: Position,
+    pub(super) cells: StringRecord,
+    /// Which cells the format itself holds as numbers or dates; empty if it knows only text.
+    typed: Vec<bool>,
+}
+
+impl Row {
+    pub(super) fn new(position: Position) -> Self {
+        Self {
+            position,
+            cells: StringRecord::new(),
+            typed: Vec::new(),
+        }
+    }
+
+    pub(super) fn restart(&mut self, position: Position) {
+        self.position = position;
+        self.cells.clear();
+        self.typed.clear();
+    }
+
+    pub(super) fn push(&mut self, text: &str, typed: bool) {
+        self.cells.push_field(text);
+        self.typed.push(typed);
+    }
+
+    /// The trimmed text of a cell; empty beyond the row's end.
+    #[inline]
+    pub(super) fn text(&self, index: usize) -> &str {
+        trimmed(self.cells.get(index).unwrap_or_default())
+    }
+
+    pub(super) fn texts(&self) -> impl Iterator<Item = &str> {
+        self.cells.iter().map(trimmed)
+    }
+
+    pub(super) fn is_typed(&self, index: usize) -> bool {
+        self.typed.get(index) == Some(&true)
+    }
+
+    pub(super) fn filled_cells(&self) -> usize {
+        self.texts().filter(|text| !text.is_empty()).count()
+    }
+}
+
+/// Without the padding that nobody sees: spaces, NULs, byte-order marks and DOS's end of file.
+#[inline]
+pub(super) fn trimmed(text: &str) -> &str {
+    let bytes = text.as_bytes();
+    if bytes.first().is_some_and(u8::is_ascii_graphic)
+        && bytes.last().is_some_and(u8::is_ascii_graphic)
+    {
+        return text;
+    }
+    let padding =
+        |c: char| c.is_whitespace() || matches!(c, '\0' | '\x1a' | '\u{200b}' | '\u{feff}');
+    let inner = text.trim_matches(padding);
+    // After `, ` the CSV parser takes quotes for text.
+    let unquoted = inner
+        .strip_prefix('"')
+        .and_then(|rest| rest.strip_suffix('"'));
+    unquoted.filter(|_| text.starts_with(' ')).unwrap_or(inner)
+}

@@ -1,0 +1,148 @@
+//! A file's bytes, unpacked, as often as they are needed.
+
+use std::fs::File;
+use std::io::{self, Cursor, Read};
+use std::path::{Path, PathBuf};
+
+use flate2::read::MultiGzDecoder;
+
+use super::error::{Problem, printable};
+
+const GZIP_MAGIC: &[u8] = b"\x1f\x8b";
+/// Enough to tell the formats apart.
+const MAGIC_BYTES: u64 = 8;
+
+/// The most that `packed` bytes may unpack to. Real logs shrink 5 to 30 times; a file built to
+/// fill memory shrinks 1,000 times.
+pub(super) fn unpacked_limit(packed: u64) -> u64 {
+    packed.saturating_mul(200).max(16 << 20)
+}
+
+/// A file or a pipe.
+pub(super) struct Source {
+    content: Content,
+    pub(super) size: u64,
+}
+
+enum Content {
+    File(PathBuf),
+    /// A pipe can be read only once, so it is kept.
+    Memory(Vec<u8>),
+}
+
+/// The unpacked bytes of a [`Source`], from the start.
+pub(super) struct Stream<'a> {
+    pub(super) magic: Vec<u8>,
+    pub(super) bytes: Box<dyn Read + 'a>,
+    pub(super) is_gzip: bool,
+}
+
+impl Source {
+    /// What messages call the file at `path`.
+    pub(super) fn name(path: &Path) -> String {
+        match path.to_string_lossy().as_ref() {
+            "-" => "standard input".to_owned(),
+            name => printable(name),
+        }
+    }
+
+    /// The file at `path`, or standard input for `-`.
+    pub(super) fn open(path: &Path) -> Result<Self, Problem> {
+        if path == Path::new("-") {
+            return Self::keep(io::stdin().lock());
+        }
+        let file = File::open(path)?;
+        let metadata = file.metadata()?;
+        if metadata.is_dir() {
+            return Err(Problem::new("it is a folder", "name the files in it"));
+        }
+        if !metadata.is_file() {
+            return Self::keep(file);
+        }
+        Ok(Self {
+            content: Content::File(path.to_owned()),
+            size: metadata.len(),
+        })
+    }
+
+    fn keep(mut pipe: impl Read) -> Result<Self, Problem> {
+        let mut bytes = Vec::new();
+        pipe.read_to_end(&mut bytes)?;
+        Ok(Self {
+            size: bytes.len() as u64,
+            content: Content::Memory(bytes),
+        })
+    }
+
+    /// Starts reading. `progress` hears how many of the file's own bytes have been read.
+    pub(super) fn stream<'a>(&'a self, progress: &'a dyn Fn(u64)) -> Result<Stream<'a>, Problem> {
+        let raw: Box<dyn Read> = match &self.content {
+            Content::File(path) => Box::new(File::open(path)?),
+            Content::Memory(bytes) => Box::new(bytes.as_slice()),
+        };
+        let packed = peek(Metered::new(raw, move |total| {
+            progress(total);
+            Ok(())
+        }))?;
+        if !packed.magic.starts_with(GZIP_MAGIC) {
+            return Ok(packed);
+        }
+        let limit = unpacked_limit(self.size);
+        let within_limit = move |total| {
+            if total <= limit {
+                return Ok(());
+            }
+            Err(io::Error::other(Problem::new(
+                format!(
+                    "it unpacks to over {} MiB, far more than a log of its size",
+                    limit >> 20
+                ),
+                "if it really is a log, unpack it first",
+            )))
+        };
+        let unpacked = peek(Metered::new(
+            MultiGzDecoder::new(packed.bytes),
+            within_limit,
+        ))?;
+        Ok(Stream {
+            is_gzip: true,
+            ..unpacked
+        })
+    }
+}
+
+fn peek<'a>(mut bytes: impl Read + 'a) -> io::Result<Stream<'a>> {
+    let mut magic = Vec::new();
+    bytes.by_ref().take(MAGIC_BYTES).read_to_end(&mut magic)?;
+    Ok(Stream {
+        bytes: Box::new(Cursor::new(magic.clone()).chain(bytes)),
+        magic,
+        is_gzip: false,
+    })
+}
+
+/// Tells `watch` the running total of bytes, and fails if it does.
+struct Metered<R, F> {
+    inner: R,
+    total: u64,
+    watch: F,
+}
+
+impl<R, F: Fn(u64) -> io::Result<()>> Metered<R, F> {
+    fn new(inner: R, watch: F) -> Self {
+        Self {
+            inner,
+            total: 0,
+            watch,
+        }
+    }
+}
+
+impl<R: Read, F: Fn(u64) -> io::Result<()>> Read for Metered<R, F> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let length = self.inner.read(buffer)?;
+        self.total += length as u64;
+        (self.watch)(self.total)?;
+        Ok(length)
+    }
+}
