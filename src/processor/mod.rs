@@ -1,1 +1,43 @@
-//! One partition, without I/O.
+//! One partition of the service, without I/O: records and time go in, one transaction's writes
+//! come out, and the caller says whether they committed.
+//!
+//! A partition's life, as its driver sees it:
+//!
+//! 1. Fence the former owner and commit [`Transaction::takeover`].
+//! 2. Feed a [`Restorer`] the state topic up to that record, step its [`Replay`] to the end, and
+//!    [`Replay::resume`].
+//! 3. [`Processor::open`] each source, then loop: [`Processor::offer`] records,
+//!    [`Processor::tick`], write what is [`Processor::ready`], and answer with
+//!    [`Processor::committed`] or [`Processor::failed`].
+//!
+//! A crash is a dropped value: nothing but committed records outlives a [`Processor`].
+
+mod clockwork;
+mod fault;
+mod frame;
+mod input;
+mod intake;
+mod journal;
+mod maintenance;
+mod plants;
+mod rejection;
+mod replay;
+mod restorer;
+mod running;
+mod setup;
+#[cfg(test)]
+mod simulation;
+mod snapshot;
+mod timers;
+mod transaction;
+
+pub(crate) use fault::Fault;
+pub(crate) use input::{Extent, InputRecord, ORIGIN_HEADER, Source};
+pub(crate) use intake::Offer;
+pub(crate) use plants::Plant;
+pub(crate) use rejection::Rejected;
+pub(crate) use replay::{Evidence, Replay, Replayed};
+pub(crate) use restorer::{Reading, Restorer};
+pub(crate) use running::{Committed, Failure, PlantReport, Processor, Recovery};
+pub(crate) use setup::{Bounds, Layout, Setup};
+pub(crate) use transaction::{Destination, OutputRecord, Transaction};

@@ -1,0 +1,286 @@
+//! A partition at work: filling a transaction, and learning its fate.
+
+use std::mem;
+
+use super::journal::{Head, Page, PlantNumber};
+use super::plants::State;
+use super::snapshot::Snapshots;
+use super::timers::Timers;
+use super::{Plant, Rejected, Setup, Transaction};
+use crate::model::limits::MIN_TIME;
+use crate::model::{Decision, Name, Timestamp};
+use crate::scheduler::{RULES_VERSION, Scheduler};
+use crate::settings::Clock;
+
+/// How often one transaction is sent before the partition's ownership is doubted.
+const MOST_ATTEMPTS: u32 = 5;
+
+/// One partition's plants and the transaction that they are filling.
+pub(crate) struct Processor {
+    pub(super) setup: Setup,
+    pub(super) state: State,
+    pub(super) timers: Timers,
+    pub(super) transaction: Transaction,
+    pub(super) page: Page,
+    pub(super) batch: Batch,
+    /// Plants from this one on may still have the settings of the former run.
+    pub(super) next_to_configure: Option<PlantNumber>,
+    /// Plants from this one on are yet to be drained.
+    pub(super) next_to_drain: Option<PlantNumber>,
+    /// By plant: its place in `batch.touched`.
+    places: Vec<Option<usize>>,
+    pub(super) decided: Vec<Decision>,
+    snapshots: Snapshots,
+    is_stopping: bool,
+    document: Vec<u8>,
+}
+
+/// What is known about the transaction besides its records.
+#[derive(Debug, Default)]
+pub(super) struct Batch {
+    /// It holds something worth committing.
+    pub is_dirty: bool,
+    /// It has been handed over, and takes nothing more.
+    pub is_sealed: bool,
+    aborts: u32,
+    touched: Vec<(PlantNumber, Vec<Decision>)>,
+    pub rejections: Vec<Rejected>,
+    pub records_read: u64,
+    pub forwarded: u64,
+}
+
+/// What a committed transaction did.
+pub(crate) struct Committed<'a> {
+    /// The plants that it changed.
+    pub plants: Vec<PlantReport<'a>>,
+    pub rejections: Vec<Rejected>,
+    pub records_read: u64,
+    /// Records passed on to the repartition topic.
+    pub forwarded: u64,
+    /// The size of the snapshot that it completed, if it did.
+    pub snapshot_bytes: Option<usize>,
+    /// No restore needs the state topic's records before this offset any more.
+    pub trim_state_before: Option<i64>,
+}
+
+pub(crate) struct PlantReport<'a> {
+    pub name: &'a Name,
+    /// Those that the transaction published.
+    pub decisions: Vec<Decision>,
+    pub scheduler: &'a Scheduler,
+    pub shadow: Option<&'a Scheduler>,
+}
+
+/// How a transaction failed.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Failure {
+    /// The broker confirmed that none of it counts.
+    Aborted,
+    /// It may or may not have committed.
+    Unknown,
+    /// Another producer has taken the id, or the transaction timed out.
+    Fenced,
+}
+
+/// What to do about a [`Failure`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[must_use]
+pub(crate) enum Recovery {
+    /// Send the same transaction again with the same producer. Memory is ahead of the log by
+    /// exactly that transaction, so nothing needs restoring.
+    Resend,
+    /// Drop the processor and the producer. If the group still assigns the partition here, take it
+    /// over anew; if not, let go, since a new producer would fence the rightful owner.
+    AskGroup,
+}
+
+impl Processor {
+    pub(super) fn new(setup: Setup, mut state: State, snapshots: Snapshots) -> Self {
+        let is_dirty = state.layout.replace(setup.layout) != Some(setup.layout);
+        let mut timers = Timers::default();
+        if setup.clock == Clock::Wall {
+            for (number, plant) in (0..).zip(&state.plants) {
+                timers.set(number, plant.next_wake());
+            }
+        }
+        Self {
+            next_to_configure: (!state.plants.is_empty()).then_some(0),
+            next_to_drain: None,
+            setup,
+            state,
+            timers,
+            transaction: Transaction::default(),
+            page: Page::default(),
+            batch: Batch {
+                is_dirty,
+                ..Batch::default()
+            },
+            places: Vec::new(),
+            decided: Vec::new(),
+            snapshots,
+            is_stopping: false,
+            document: Vec::new(),
+        }
+    }
+
+    /// The plants in order of first appearance. They show committed work alone right after a
+    /// restore or a commit, and for as long as [`Self::has_uncommitted_work`] is false.
+    pub fn plants(&self) -> &[Plant] {
+        &self.state.plants
+    }
+
+    pub fn plant(&self, name: &Name) -> Option<&Plant> {
+        self.state.plants.get(self.state.number(name)? as usize)
+    }
+
+    /// When the latest whole snapshot was taken, and its size in bytes.
+    pub fn latest_snapshot(&self) -> Option<(Timestamp, usize)> {
+        let latest = self.snapshots.latest;
+        latest.map(|stored| (stored.taken_at, stored.bytes))
+    }
+
+    pub fn has_uncommitted_work(&self) -> bool {
+        self.batch.is_dirty || self.batch.is_sealed
+    }
+
+    /// Whether the transaction takes no more, and should be committed now.
+    pub fn is_full(&self) -> bool {
+        let bounds = &self.setup.bounds;
+        self.batch.is_sealed
+            || self.transaction.records().len() >= bounds.records
+            || self.transaction.size() + self.page.entries.len() >= bounds.bytes
+    }
+
+    /// Whether all is committed and only input or time can bring more. After [`Self::drain`] or
+    /// [`Self::stop`], that is when they are done.
+    pub fn is_idle(&self) -> bool {
+        let has_chores = self.next_to_configure.is_some() || self.next_to_drain.is_some();
+        !self.has_writes() && (self.is_stopping || !has_chores)
+    }
+
+    /// The real time from which [`Self::tick`] and [`Self::ready`] have something to do. It is in
+    /// the past while work is left over.
+    pub fn next_wake(&self) -> Option<Timestamp> {
+        if !self.is_idle() {
+            return Some(MIN_TIME);
+        }
+        let timer = self.timers.first().filter(|_| !self.is_stopping);
+        timer.map(|(wake, _)| wake.next())
+    }
+
+    /// Holds time still and asks for a last snapshot. Commit what is ready until idle.
+    pub fn stop(&mut self) {
+        self.is_stopping = true;
+    }
+
+    pub(super) fn is_stopping(&self) -> bool {
+        self.is_stopping
+    }
+
+    fn has_writes(&self) -> bool {
+        self.has_uncommitted_work()
+            || !self.state.unpublished.is_empty()
+            || self.snapshots.is_writing()
+            || (self.is_stopping && self.snapshots.is_behind())
+    }
+
+    /// Closes the transaction and hands it over, if there is anything to write. Until
+    /// [`Self::committed`], every call gives the same one.
+    pub fn ready(&mut self, now: Timestamp) -> Option<&Transaction> {
+        if !self.has_writes() {
+            return None;
+        }
+        if !self.batch.is_sealed {
+            self.publish_leftovers();
+            self.seal(now);
+        }
+        Some(&self.transaction)
+    }
+
+    fn seal(&mut self, now: Timestamp) {
+        let (state, bounds) = (&mut self.state, &self.setup.bounds);
+        state.serial = state.serial.saturating_add(1);
+        let head = Head {
+            rules: RULES_VERSION,
+            layout: state.layout,
+            positions: state.positions.clone(),
+            digest: self.page.digester.take(),
+            unpublished: state.unpublished.len() as u64,
+        };
+        if self.batch.is_dirty {
+            let (bytes, backlog) = (self.page.entries.len(), &mut self.snapshots.backlog);
+            backlog.add_page(bytes, self.batch.records_read, head.digest.decisions);
+        }
+        self.document.clear();
+        self.page.turn(&head, &mut self.document);
+        self.transaction
+            .push_page(state.serial, &self.document, bounds.chunk_bytes);
+
+        let snapshots = &mut self.snapshots;
+        if !snapshots.is_writing()
+            && snapshots.is_behind()
+            && (self.is_stopping || snapshots.is_due(now, &self.setup))
+        {
+            snapshots.take(state, now);
+        }
+        snapshots.write(&mut self.transaction, bounds);
+        self.transaction.set_positions(&state.positions);
+        self.batch.is_sealed = true;
+    }
+
+    /// The transaction from [`Self::ready`] is committed, and its first record for the state topic
+    /// has `state_offset`.
+    pub fn committed(&mut self, state_offset: i64) -> Committed<'_> {
+        let (batch, bounds) = (mem::take(&mut self.batch), &self.setup.bounds);
+        self.transaction.clear(2 * bounds.bytes);
+        let snapshots = self.snapshots.committed(state_offset, bounds);
+        let report = |(number, decisions): (PlantNumber, _)| {
+            self.places[number as usize] = None;
+            let plant = &self.state.plants[number as usize];
+            PlantReport {
+                name: &plant.name,
+                decisions,
+                scheduler: &plant.scheduler,
+                shadow: plant.shadow.as_ref(),
+            }
+        };
+        Committed {
+            plants: batch.touched.into_iter().map(report).collect(),
+            rejections: batch.rejections,
+            records_read: batch.records_read,
+            forwarded: batch.forwarded,
+            snapshot_bytes: snapshots.map(|(latest, _)| latest.bytes),
+            trim_state_before: snapshots.and_then(|(_, previous)| Some(previous?.offset)),
+        }
+    }
+
+    /// The transaction from [`Self::ready`] failed.
+    pub fn failed(&mut self, failure: Failure) -> Recovery {
+        self.batch.aborts += 1;
+        match failure {
+            Failure::Aborted if self.batch.aborts < MOST_ATTEMPTS => Recovery::Resend,
+            Failure::Aborted | Failure::Unknown | Failure::Fenced => Recovery::AskGroup,
+        }
+    }
+
+    /// Notes that a plant has changed.
+    pub(super) fn touch(&mut self, number: PlantNumber) {
+        self.published(number);
+        if self.setup.clock == Clock::Wall {
+            let wake = self.state.plants[number as usize].next_wake();
+            self.timers.set(number, wake);
+        }
+    }
+
+    /// The plant's decisions in this transaction.
+    pub(super) fn published(&mut self, number: PlantNumber) -> &mut Vec<Decision> {
+        self.batch.is_dirty = true;
+        self.places.resize(self.state.plants.len(), None);
+        let touched = &mut self.batch.touched;
+        let place = *self.places[number as usize].get_or_insert_with(|| {
+            touched.push((number, Vec::new()));
+            touched.len() - 1
+        });
+        &mut touched[place].1
+    }
+}

@@ -1,0 +1,112 @@
+//! What a partition needs to know of the settings.
+
+use serde::{Deserialize, Serialize};
+
+use super::Fault;
+use crate::model::{Millis, Policy};
+use crate::settings::{Clock, Plants, Settings};
+use crate::wire::Encoder;
+
+/// The most that an input record's key, value and schema header may hold, whatever is set. It leaves
+/// room, within Kafka's default limit, for the headers that forwarding and rejecting add.
+pub(super) const MAX_RECORD_BYTES: usize = 900_000;
+
+#[derive(Clone)]
+pub(crate) struct Setup {
+    /// Of the state topic.
+    pub partition: i32,
+    pub layout: Layout,
+    pub clock: Clock,
+    pub future_horizon: Millis,
+    pub past_horizon: Millis,
+    pub snapshot_interval: Millis,
+    pub snapshot_commands: u64,
+    pub max_record_bytes: usize,
+    pub max_plants: usize,
+    pub plants: Plants,
+    pub shadow: Option<Policy>,
+    pub encoder: Encoder,
+    /// For the headers of rejected records, as is the next.
+    pub orders_topic: String,
+    pub repartition_topic: String,
+    pub bounds: Bounds,
+}
+
+/// How plants are spread over partitions.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Layout {
+    /// Of the state topic. A plant lives on the one that murmur2 gives for its name.
+    pub partitions: i32,
+    pub orders_partitions: i32,
+    /// Whether records reach their plant's partition through the repartition topic.
+    pub repartitioned: bool,
+}
+
+/// The sizes at which work is cut up. None of them bears on a decision or on the stored format.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Bounds {
+    /// A transaction takes no more work once it has this many records...
+    pub records: usize,
+    /// ...or bytes. It may carry as many bytes again of a snapshot.
+    pub bytes: usize,
+    /// Of a page or a snapshot in one record.
+    pub chunk_bytes: usize,
+    /// This much journal brings a snapshot on, unless the last snapshot was larger still.
+    pub journal_bytes: usize,
+}
+
+impl Default for Bounds {
+    fn default() -> Self {
+        Self {
+            records: 50_000,
+            bytes: 8 << 20,
+            chunk_bytes: 512 << 10,
+            journal_bytes: 16 << 20,
+        }
+    }
+}
+
+impl Setup {
+    pub fn new(settings: &Settings, partition: i32, layout: Layout, encoder: Encoder) -> Self {
+        let service = &settings.service;
+        Self {
+            partition,
+            layout,
+            clock: service.clock,
+            future_horizon: service.future_horizon,
+            past_horizon: service.past_horizon,
+            snapshot_interval: service.snapshot_interval,
+            snapshot_commands: service.snapshot_commands,
+            max_record_bytes: settings.limits.max_record_bytes.min(MAX_RECORD_BYTES),
+            max_plants: settings.limits.max_plants,
+            plants: settings.plants.clone(),
+            shadow: settings.monitor.shadow_policy,
+            encoder,
+            orders_topic: settings.topics.orders.clone(),
+            repartition_topic: settings.topics.repartition.clone(),
+            bounds: Bounds::default(),
+        }
+    }
+
+    /// Refuses a layout under which a plant could have two owners, or a record none.
+    pub(super) fn check_layout(&self, stored: Option<Layout>) -> Result<(), Fault> {
+        let (found, stored) = (self.layout, stored.unwrap_or(self.layout));
+        if found.partitions != stored.partitions {
+            Err(Fault::StatePartitionsChanged {
+                stored: stored.partitions,
+                found: found.partitions,
+            })
+        } else if found.repartitioned {
+            Ok(())
+        } else if stored.repartitioned {
+            Err(Fault::RoutingChanged)
+        } else if found.orders_partitions != found.partitions {
+            Err(Fault::OrdersPartitionsChanged {
+                plants: found.partitions,
+                orders: found.orders_partitions,
+            })
+        } else {
+            Ok(())
+        }
+    }
+}

@@ -1,0 +1,216 @@
+//! What a seed decides before any fault: the settings, the layout and the input.
+
+use fastrand::Rng;
+
+use super::log::Record;
+use crate::model::{
+    Calendar, Command, Completion, Event, MachineRef, Millis, Money, Name, Order, PlantConfig,
+    Shift, Timestamp,
+};
+use crate::processor::{Bounds, Layout, Setup};
+use crate::settings::{Clock, Settings};
+use crate::wire::{Encoder, Schema, SchemaIds, partition_for};
+
+pub const START: Timestamp = Timestamp::from_millis(1_700_000_040_000);
+
+const POLICIES: [&str; 15] = [
+    "adaptive",
+    "batched+break-even",
+    "batched+phased",
+    "batched+immediate",
+    "batched+every:2h",
+    "single+break-even",
+    "single+phased",
+    "single+immediate",
+    "single+every:2h",
+    "srpt+break-even",
+    "srpt+immediate",
+    "srpt+every:2h",
+    "fifo+break-even",
+    "fifo+immediate",
+    "fifo+every:2h",
+];
+
+/// A record that a sender will write.
+pub struct Planned {
+    /// When it is sent.
+    pub due: Timestamp,
+    pub partition: i32,
+    pub record: Record,
+    /// Its event, or the code with which it must be rejected before it reaches a plant.
+    pub meaning: Result<Event, &'static str>,
+}
+
+pub struct Scenario {
+    /// An instance starts with any of these, which differ in their plants' settings.
+    pub setups: Vec<Setup>,
+    pub input: Vec<Planned>,
+}
+
+impl Scenario {
+    pub fn new(rng: &mut Rng) -> Self {
+        let partitions = rng.i32(1..=3);
+        let repartitioned = rng.bool();
+        let layout = Layout {
+            partitions,
+            orders_partitions: partitions + if repartitioned { rng.i32(0..=2) } else { 0 },
+            repartitioned,
+        };
+        let encoder = [Encoder::Avro, Encoder::Json][rng.usize(..2)];
+        let mut setup = Setup::new(&Settings::default(), 0, layout, encoder);
+        setup.clock = [Clock::Wall, Clock::Event][rng.usize(..2)];
+        setup.snapshot_interval = minutes(rng.i64(30..600));
+        setup.shadow = (rng.u8(..3) == 0).then(|| "srpt+immediate".parse().unwrap());
+        // Small, so that a few dozen orders meet every bound.
+        setup.bounds = Bounds {
+            records: [1, 3, 10, 1_000][rng.usize(..4)],
+            bytes: [300, 2_000, 1 << 20][rng.usize(..3)],
+            chunk_bytes: [100, 400, 1 << 20][rng.usize(..3)],
+            journal_bytes: [500, 3_000, 1 << 20][rng.usize(..3)],
+        };
+        let floor = rng.u8(..4) > 0;
+        let completion = match floor && rng.u8(..3) == 0 {
+            true => Completion::Reported,
+            false => Completion::Planned,
+        };
+        let setups = (0..rng.usize(1..=2)).map(|_| Setup {
+            plants: plant_config(rng, floor, completion).into(),
+            ..setup.clone()
+        });
+        Self {
+            setups: setups.collect(),
+            input: input(rng, layout, floor),
+        }
+    }
+}
+
+fn minutes(count: i64) -> Millis {
+    Millis::from_secs(count * 60)
+}
+
+fn name(kind: char, number: usize) -> Name {
+    Name::new(&format!("{kind}{number}")).unwrap()
+}
+
+fn plant_config(rng: &mut Rng, floor: bool, completion: Completion) -> PlantConfig {
+    let policy = POLICIES[rng.usize(..POLICIES.len())];
+    let most_machines = if policy.starts_with("single") { 1 } else { 3 };
+    let mut config = PlantConfig {
+        machines: rng.u32(1..=most_machines),
+        policy: policy.parse().unwrap(),
+        delivery_cost: Money::from_units(rng.i64(0..30)),
+        waiting_cost_per_hour: Money::from_units(rng.i64(5..20)),
+        completion,
+        ..PlantConfig::default()
+    };
+    if floor {
+        config.preemption = rng.u8(..4) > 0;
+        config.max_hold = (rng.u8(..4) == 0).then(|| minutes(rng.i64(0..90)));
+        config.calendar = (rng.u8(..4) == 0).then(|| Calendar {
+            working: daily_shift(rng),
+            shipping: daily_shift(rng),
+            ..Calendar::default()
+        });
+    }
+    config
+}
+
+fn daily_shift(rng: &mut Rng) -> Vec<Shift> {
+    let start_minute = rng.u16(..24) * 60;
+    let end_minute = start_minute + rng.u16(6..20) * 60;
+    let shift = |weekday| Shift {
+        weekday,
+        start_minute,
+        end_minute,
+    };
+    (0..7).map(shift).collect()
+}
+
+fn input(rng: &mut Rng, layout: Layout, floor: bool) -> Vec<Planned> {
+    let plants = rng.usize(1..=3);
+    let mut released = vec![0; plants];
+    let uses_registry = rng.u8(..16) == 0;
+    let mut due = START;
+    let mut plan = |_| {
+        // Whole minutes, and often none, so that much falls in one millisecond.
+        due = due + minutes(rng.i64(-20..30).max(0));
+        let at = due + minutes([0, 0, 0, 0, -25, 15][rng.usize(..6)]);
+        let plant = rng.usize(..plants);
+        let command = command(rng, &mut released[plant], floor);
+        let mut event = Event::new(name('p', plant), at, command);
+        let home = partition_for(event.plant.as_str().as_bytes(), layout.partitions);
+        let mut partition = match layout.repartitioned {
+            true => rng.i32(0..layout.orders_partitions),
+            false => home,
+        };
+        let mut value = Vec::new();
+        let mut fault = None;
+        match rng.u8(..50) {
+            0 => {
+                value.extend(b"{\"order_id\" ");
+                fault = Some("malformed_json");
+            }
+            1 => {
+                event.at = at + Millis::from_days(40_000);
+                fault = Some("too_far_ahead");
+            }
+            2 if !layout.repartitioned && layout.partitions > 1 => {
+                partition = (home + 1) % layout.partitions;
+                fault = Some("wrong_partition");
+            }
+            _ => {}
+        }
+        encoder(rng, uses_registry).event(&event, &mut value);
+        if fault == Some("malformed_json") {
+            value.truncate(12);
+        }
+        let record = Record {
+            key: rng.bool().then(|| vec![rng.u8(..)]),
+            value: Some(value),
+            headers: Vec::new(),
+        };
+        Planned {
+            due,
+            partition,
+            record,
+            meaning: fault.map_or(Ok(event), Err),
+        }
+    };
+    (0..40).map(&mut plan).collect()
+}
+
+/// The id that the registry gave to [`Schema::Order`]; [`Schema::PlantEvent`] has the next.
+pub const ORDER_SCHEMA_ID: u32 = 7;
+
+fn encoder(rng: &mut Rng, uses_registry: bool) -> Encoder {
+    let mut ids = SchemaIds::default();
+    ids.set(Schema::Order, ORDER_SCHEMA_ID);
+    ids.set(Schema::PlantEvent, ORDER_SCHEMA_ID + 1);
+    let encoders = [Encoder::Avro, Encoder::Json, Encoder::Confluent(ids)];
+    encoders[rng.usize(..2 + usize::from(uses_registry))]
+}
+
+fn command(rng: &mut Rng, released: &mut usize, floor: bool) -> Command {
+    let customer = name('c', rng.usize(..3));
+    // It may be the next order, which has not been released yet.
+    let recent = name('o', rng.usize(released.saturating_sub(5)..=*released));
+    let machine = MachineRef::Number(rng.u32(..3));
+    let cost = Money::from_units(rng.i64(0..40));
+    let size = minutes(rng.i64(-10..90).max(0));
+    match rng.u8(if floor { 0..28 } else { 12..28 }) {
+        0 | 1 => Command::Cancel(recent),
+        2..=5 => Command::Finish(recent),
+        6 | 7 => Command::MachineDown(machine),
+        8 | 9 => Command::MachineUp(machine),
+        10 => Command::SetDeliveryCost(customer, cost),
+        11 => Command::Dispatch(customer),
+        12 => Command::Clock,
+        13 => Command::Release(Order::new(recent, customer, size)),
+        kind => {
+            let mut order = Order::new(name('o', *released), customer, size);
+            order.delivery_cost = (kind == 14).then_some(cost);
+            *released += 1;
+            Command::Release(order)
+        }
+    }
+}

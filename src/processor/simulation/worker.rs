@@ -1,0 +1,414 @@
+//! One instance's work on one partition, in steps as small as the real driver's calls.
+
+use std::collections::BTreeMap;
+use std::mem;
+use std::sync::Arc;
+
+use super::log::{Fetched, Producer, Record, Topic};
+use super::scenario::ORDER_SCHEMA_ID;
+use super::world::{Bug, Note, World};
+use crate::model::{Millis, Name, PlantConfig, Timestamp};
+use crate::processor::{
+    Destination, Evidence, Failure, Fault, InputRecord, ORIGIN_HEADER, Offer, Processor, Reading,
+    Recovery, Restorer, Setup, Source, Transaction,
+};
+use crate::settings::Clock;
+use crate::wire::{Decoder, Schema, SchemaAnswer, SchemaRef};
+
+enum Phase {
+    Fencing,
+    Marking(Producer),
+    Restoring {
+        producer: Producer,
+        takeover: i64,
+        group_has_offsets: bool,
+    },
+    Running(Box<Running>),
+    Gone,
+}
+
+struct Running {
+    producer: Producer,
+    processor: Processor,
+    /// Each source, with the offset to fetch next.
+    cursors: Vec<(Source, Topic, i64)>,
+    decoder: Decoder,
+    /// Of the open transaction.
+    notes: Vec<Note>,
+    settings: BTreeMap<Name, Arc<PlantConfig>>,
+    sending: Option<Sending>,
+    is_draining: bool,
+    is_stopping: bool,
+}
+
+#[derive(Default)]
+struct Sending {
+    sent: usize,
+    state_offset: Option<i64>,
+}
+
+pub struct Worker {
+    pub id: u32,
+    pub partition: i32,
+    pub frozen_for: u32,
+    /// How far its clock is ahead.
+    pub skew: Millis,
+    setup: Setup,
+    phase: Phase,
+}
+
+impl Worker {
+    pub fn new(id: u32, setup: Setup) -> Self {
+        Self {
+            id,
+            partition: setup.partition,
+            frozen_for: 0,
+            skew: Millis::ZERO,
+            setup,
+            phase: Phase::Fencing,
+        }
+    }
+
+    /// Begins a clean stop.
+    pub fn stop(&mut self) {
+        if let Phase::Running(running) = &mut self.phase {
+            running.is_stopping = true;
+            running.processor.stop();
+        }
+    }
+
+    /// With the input at an end: `None` while it is busy, else its next timer in the world's time.
+    pub fn waits_until(&self) -> Option<Option<Timestamp>> {
+        let Phase::Running(running) = &self.phase else {
+            return None;
+        };
+        let has_drained = running.is_draining || self.setup.clock == Clock::Wall;
+        let is_done = running.processor.is_idle() && has_drained && !running.is_stopping;
+        // An order that waits for its report has a timer every night, for ever.
+        let plants = running.processor.plants().iter();
+        let mut schedulers = plants.flat_map(|plant| plant.shadow.iter().chain([&plant.scheduler]));
+        let moves_on = schedulers.any(|scheduler| scheduler.next_drain_wake().is_some());
+        let wake = running.processor.next_wake().filter(|_| moves_on);
+        is_done.then(|| wake.map(|wake| wake - self.skew))
+    }
+
+    /// Takes one step, and says whether the worker lives on.
+    pub fn step(&mut self, world: &mut World) -> Result<bool, String> {
+        if self.frozen_for > 0 {
+            self.frozen_for -= 1;
+            return Ok(true);
+        }
+        let phase = mem::replace(&mut self.phase, Phase::Gone);
+        self.phase = match self.advance(phase, world) {
+            Ok(phase) => phase,
+            // What a former owner reads may have been trimmed by the present one.
+            Err(_) if !world.is_owner(self) => Phase::Gone,
+            Err(fault) => return Err(format!("partition {} stopped: {fault}", self.partition)),
+        };
+        Ok(!matches!(self.phase, Phase::Gone))
+    }
+
+    fn ask_group(&self, world: &World) -> Phase {
+        if world.is_owner(self) {
+            Phase::Fencing
+        } else {
+            Phase::Gone
+        }
+    }
+
+    fn advance(&self, phase: Phase, world: &mut World) -> Result<Phase, Fault> {
+        Ok(match phase {
+            Phase::Fencing => {
+                if !world.is_owner(self) {
+                    world.count("zombie fenced the owner");
+                }
+                Phase::Marking(world.log.new_producer(self.partition))
+            }
+            Phase::Marking(producer) if world.log.is_fenced(producer) => self.ask_group(world),
+            Phase::Marking(producer) => {
+                let group_has_offsets = world.group_has_offsets.contains(&self.partition);
+                let record = Transaction::takeover().records().map(Record::from).next();
+                let topic = Topic::State(self.partition);
+                let takeover = world.log.send(producer, topic, record.unwrap());
+                world.log.end(self.partition, true);
+                Phase::Restoring {
+                    producer,
+                    takeover,
+                    group_has_offsets,
+                }
+            }
+            Phase::Restoring {
+                producer,
+                takeover,
+                group_has_offsets,
+            } => match self.restore(takeover, group_has_offsets, world)? {
+                Some(processor) => Phase::Running(Running::open(producer, processor, world)?),
+                None => self.ask_group(world),
+            },
+            Phase::Running(running) => self.work(running, world)?,
+            Phase::Gone => Phase::Gone,
+        })
+    }
+
+    fn restore(
+        &self,
+        takeover: i64,
+        group_has_offsets: bool,
+        world: &mut World,
+    ) -> Result<Option<Processor>, Fault> {
+        let topic = Topic::State(self.partition);
+        let mut restorer = Restorer::new(takeover);
+        let mut reading = Reading::More;
+        for (offset, record) in world.log.committed(topic) {
+            if reading == Reading::More {
+                reading = restorer.read(offset, record.key.as_deref(), record.value.as_deref());
+            }
+        }
+        if reading != Reading::Done {
+            return Ok(None);
+        }
+        let replay = restorer.replay()?;
+        if replay.snapshot().is_some() {
+            world.count("restore from a snapshot");
+        }
+        if !replay.warnings().is_empty() {
+            world.count("fallback from a damaged snapshot");
+        }
+        let evidence = Evidence {
+            state_log_start: world.log.extent(topic).low,
+            group_has_offsets,
+        };
+        replay.resume(self.setup.clone(), evidence).map(Some)
+    }
+
+    fn work(&self, mut running: Box<Running>, world: &mut World) -> Result<Phase, Fault> {
+        let now = world.now + self.skew;
+        let goes_on = if running.sending.is_some() {
+            running.send(now, world.is_owner(self), world) == Recovery::Resend
+        } else if running.is_stopping && running.processor.is_idle() {
+            return Ok(Phase::Gone);
+        } else {
+            running.gather(now, world)?
+        };
+        Ok(if goes_on {
+            Phase::Running(running)
+        } else {
+            self.ask_group(world)
+        })
+    }
+}
+
+impl Running {
+    fn open(
+        producer: Producer,
+        mut processor: Processor,
+        world: &World,
+    ) -> Result<Box<Self>, Fault> {
+        let mut cursors = Vec::new();
+        for (source, topic) in world.sources(producer.partition) {
+            cursors.push((
+                source,
+                topic,
+                processor.open(source, world.log.extent(topic))?,
+            ));
+        }
+        let plants = processor.plants().iter();
+        let settings = plants.map(|plant| (plant.name.clone(), plant.scheduler.config().clone()));
+        Ok(Box::new(Self {
+            producer,
+            settings: settings.collect(),
+            processor,
+            cursors,
+            decoder: Decoder::default(),
+            notes: Vec::new(),
+            sending: None,
+            is_draining: false,
+            is_stopping: false,
+        }))
+    }
+
+    /// Fills the transaction a little. False if the input is out of range.
+    fn gather(&mut self, now: Timestamp, world: &mut World) -> Result<bool, Fault> {
+        self.processor.tick(now)?;
+        for plant in self.processor.plants() {
+            let config = plant.scheduler.config();
+            let former = self.settings.insert(plant.name.clone(), config.clone());
+            if former.is_some_and(|former| former != *config) {
+                world.count("settings changed");
+                let (name, at) = (plant.name.clone(), plant.scheduler.now());
+                self.notes.push(Note::Settings(name, at, config.clone()));
+            }
+        }
+        for _ in 0..if self.is_stopping {
+            0
+        } else {
+            world.rng.u8(1..4)
+        } {
+            if !self.read(now, world)? {
+                return Ok(false);
+            }
+        }
+        let drains = self.processor.setup.clock == Clock::Event && !self.is_draining;
+        if drains && self.processor.is_idle() && world.input_has_ended() {
+            self.is_draining = true;
+            self.processor.drain();
+        }
+        if self.processor.is_full() {
+            world.count("transaction full");
+        }
+        if !self.processor.state.unpublished.is_empty() {
+            world.count("decisions left over");
+        }
+        if world.rng.bool() && self.processor.ready(now).is_some() {
+            self.sending = Some(Sending::default());
+        }
+        Ok(true)
+    }
+
+    fn read(&mut self, now: Timestamp, world: &mut World) -> Result<bool, Fault> {
+        let chosen = world.rng.usize(..self.cursors.len());
+        let (source, topic, cursor) = self.cursors[chosen];
+        let (offset, stored) = match world.log.fetch(topic, cursor) {
+            Fetched::Record(offset, stored) => (offset, stored),
+            Fetched::End(end) => {
+                self.processor.reached_end(source, end);
+                return Ok(true);
+            }
+            Fetched::OutOfRange => return Ok(false),
+        };
+        let record = InputRecord {
+            source,
+            offset,
+            key: stored.key.as_deref(),
+            value: stored.value.as_deref(),
+            schema_header: None,
+            origin_header: stored.header(ORIGIN_HEADER),
+        };
+        let origin = record.origin().unwrap();
+        let index = world.sent[&(origin.partition, origin.offset)];
+        let batch =
+            |processor: &Processor| (processor.batch.records_read, processor.batch.forwarded);
+        let (read, forwarded) = batch(&self.processor);
+        match self.processor.offer(&record, now, &self.decoder)? {
+            Offer::Taken => self.cursors[chosen].2 = offset + 1,
+            Offer::NeedsSchema(schema) if world.rng.bool() => {
+                world.count("schema fetched");
+                let is_order = schema == SchemaRef::Id(ORDER_SCHEMA_ID);
+                let known = if is_order {
+                    Schema::Order
+                } else {
+                    Schema::PlantEvent
+                };
+                let answer = SchemaAnswer::Avro {
+                    text: known.text().into(),
+                    references: Vec::new(),
+                };
+                self.decoder.learn(schema, &answer);
+            }
+            Offer::NeedsSchema(_) | Offer::Full => {}
+        }
+        if batch(&self.processor) == (read + 1, forwarded) {
+            let event = world.scenario.input[index].meaning.as_ref().ok();
+            let plant = event.and_then(|event| self.processor.plant(&event.plant));
+            self.notes.push(Note::Taken {
+                index,
+                now,
+                present: plant.map(|plant| plant.scheduler.now()),
+                config: self.processor.setup.plants.default_config().clone(),
+            });
+        }
+        Ok(true)
+    }
+
+    /// Sends some records or tries to commit. `Resend` stands for any way of going on.
+    fn send(&mut self, now: Timestamp, is_owner: bool, world: &mut World) -> Recovery {
+        let (producer, partition) = (self.producer, self.producer.partition);
+        let is_checked = world.bug != Some(Bug::NoFencing);
+        if world.log.is_fenced(producer) && is_checked {
+            world.count("fenced");
+            return self.failed(Failure::Fenced, world);
+        }
+        let sending = self.sending.as_mut().unwrap();
+        let transaction = self.processor.ready(now).unwrap();
+        if sending.sent < transaction.records().len() {
+            for record in transaction
+                .records()
+                .skip(sending.sent)
+                .take(world.rng.usize(1..12))
+            {
+                let topic = match record.destination {
+                    Destination::Assignments => Topic::Assignments,
+                    Destination::Deliveries => Topic::Deliveries,
+                    Destination::Rejected => Topic::Rejected,
+                    Destination::Repartition(home) => Topic::Repartition(home),
+                    Destination::State => Topic::State(partition),
+                };
+                let is_state = record.destination == Destination::State;
+                let offset = if is_state && world.bug == Some(Bug::OffsetsOutsideTheTransaction) {
+                    world.log.append(topic, record.into())
+                } else {
+                    world.log.send(producer, topic, record.into())
+                };
+                sending.state_offset = sending.state_offset.or(is_state.then_some(offset));
+                sending.sent += 1;
+            }
+            return Recovery::Resend;
+        }
+        let (commits, failure, what) = if !is_owner && is_checked {
+            (false, Some(Failure::Aborted), "zombie refused by the group")
+        } else if world.commit_fails() {
+            [
+                (false, Some(Failure::Aborted), "abort"),
+                (false, Some(Failure::Aborted), "abort"),
+                (false, Some(Failure::Unknown), "unknown, not committed"),
+                (true, Some(Failure::Unknown), "unknown, committed"),
+            ][world.rng.usize(..4)]
+        } else {
+            (true, None, "commit")
+        };
+        world.count(what);
+        if commits {
+            let positions = transaction.positions().iter();
+            world
+                .positions
+                .extend(positions.map(|&(source, next)| ((partition, source), next)));
+            world.group_has_offsets.insert(partition);
+            world.notes.append(&mut self.notes);
+        }
+        // A commit that never arrived leaves its transaction open until the next owner fences it.
+        if commits || failure == Some(Failure::Aborted) {
+            world.log.end(partition, commits);
+        }
+        match failure {
+            Some(Failure::Aborted) if world.bug == Some(Bug::AbortTakenForCommit) => {}
+            Some(failure) => return self.failed(failure, world),
+            None => {}
+        }
+        self.committed(world);
+        Recovery::Resend
+    }
+
+    fn failed(&mut self, failure: Failure, world: &World) -> Recovery {
+        self.sending = Some(Sending::default());
+        if failure == Failure::Unknown && world.bug == Some(Bug::ResendAfterUnknownOutcome) {
+            return Recovery::Resend;
+        }
+        self.processor.failed(failure)
+    }
+
+    fn committed(&mut self, world: &mut World) {
+        let partition = self.producer.partition;
+        let state_offset = self.sending.take().and_then(|sending| sending.state_offset);
+        let committed = self.processor.committed(state_offset.unwrap());
+        if committed.forwarded > 0 {
+            world.count("forwarded");
+        }
+        if let Some(offset) = committed.trim_state_before {
+            world.count("trim");
+            world.log.trim(Topic::State(partition), offset);
+            if let Some(read) = self.processor.position(Source::Repartition) {
+                world.log.trim(Topic::Repartition(partition), read);
+            }
+        }
+    }
+}
