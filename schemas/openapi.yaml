@@ -131,7 +131,7 @@ components:
         total_cost: {type: number}
         baseline:
           type: [object, "null"]
-          description: The shadow policy since it was set, open orders' waiting included.
+          description: The cost to date had the shadow policy ruled since it was set, open orders' waiting included.
           required: [policy, cost, saving]
           properties:
             policy: {type: string}
@@ -211,7 +211,7 @@ components:
         order_id: {$ref: "#/components/schemas/Name"}
         customer: {$ref: "#/components/schemas/Name"}
         released_at: {type: integer}
-        stage: {enum: [queued, running, finished]}
+        stage: {enum: [expected, queued, running, finished], description: An expected order is dated ahead.}
         remaining_ms: {$ref: "#/components/schemas/Count"}
 
     Quote:

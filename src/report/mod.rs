@@ -1,1 +1,3 @@
 //! Tables, charts and the HTML report.
+
+pub(crate) mod plant_metrics;

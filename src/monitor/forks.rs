@@ -1,0 +1,99 @@
+//! How a quote gets its copy of a plant without holding up scheduling.
+//!
+//! Only the partition's thread may touch a scheduler, so it makes the copy, between transactions.
+//! Requests take turns, and after each copy the next waits long enough to keep copying within a
+//! fixed share of that thread's time. All waiting happens on the side that asks.
+
+use std::sync::Mutex;
+use std::time::Duration;
+
+use tokio::sync::oneshot;
+use tokio::time::{Instant, sleep_until, timeout};
+
+use super::lock;
+use crate::model::{Name, Timestamp};
+use crate::scheduler::{Fork, Scheduler};
+
+/// A larger plant would take too long to copy in one go.
+pub(super) const MAX_FORKED_ORDERS: u64 = 50_000;
+/// Copying takes at most one part in this many of the partition's time.
+const TIME_SHARE: u32 = 50;
+const PATIENCE: Duration = Duration::from_secs(3);
+
+#[derive(Debug, PartialEq, thiserror::Error)]
+pub(super) enum NoFork {
+    #[error("the plant has {0} open orders, and forecasts stop at {MAX_FORKED_ORDERS}")]
+    TooLarge(u64),
+    #[error("the plant's partition is too busy for a forecast; try again in a moment")]
+    Busy,
+}
+
+pub(super) struct Forked {
+    pub fork: Fork,
+    /// The plant's time when it was copied.
+    pub now: Timestamp,
+}
+
+struct Request {
+    plant: Name,
+    reply: oneshot::Sender<Result<Forked, NoFork>>,
+}
+
+type Wake = Box<dyn Fn() + Send + Sync>;
+
+#[derive(Default)]
+pub(super) struct ForkDesk {
+    turn: tokio::sync::Mutex<()>,
+    request: Mutex<Option<Request>>,
+    rest_until: Mutex<Option<Instant>>,
+    wake: Mutex<Option<Wake>>,
+}
+
+impl ForkDesk {
+    pub fn on_request(&self, wake: Wake) {
+        *lock(&self.wake) = Some(wake);
+    }
+
+    /// The asking side.
+    pub async fn fork(&self, plant: Name) -> Result<Forked, NoFork> {
+        let asked = timeout(PATIENCE, async {
+            let _turn = self.turn.lock().await;
+            let rest_until = *lock(&self.rest_until);
+            if let Some(instant) = rest_until {
+                sleep_until(instant).await;
+            }
+            let (reply, answer) = oneshot::channel();
+            *lock(&self.request) = Some(Request { plant, reply });
+            if let Some(wake) = &*lock(&self.wake) {
+                wake();
+            }
+            answer.await.unwrap_or(Err(NoFork::Busy))
+        });
+        asked.await.unwrap_or(Err(NoFork::Busy))
+    }
+
+    /// The partition's side.
+    pub fn answer<'a>(&self, scheduler_of: impl Fn(&Name) -> Option<&'a Scheduler>) {
+        let request = lock(&self.request).take();
+        let Some(request) = request.filter(|request| !request.reply.is_closed()) else {
+            return;
+        };
+        let began = Instant::now();
+        let copy = scheduler_of(&request.plant).map_or(Err(NoFork::Busy), copy_of);
+        *lock(&self.rest_until) = Some(began + began.elapsed() * TIME_SHARE);
+        // The client may have gone away meanwhile.
+        let _ = request.reply.send(copy);
+    }
+}
+
+fn copy_of(scheduler: &Scheduler) -> Result<Forked, NoFork> {
+    let status = scheduler.status();
+    let open = status.queued + status.running + status.finished;
+    if open > MAX_FORKED_ORDERS {
+        return Err(NoFork::TooLarge(open));
+    }
+    Ok(Forked {
+        fork: scheduler.fork(),
+        now: scheduler.now(),
+    })
+}

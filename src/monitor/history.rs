@@ -1,0 +1,126 @@
+//! A plant's latest decisions, kept in memory for the live page.
+
+use std::collections::{BTreeMap, VecDeque};
+
+use crate::model::{Action, Decision, DecisionKind, Money, Name, Reason, Timestamp};
+
+const ASSIGNMENTS_KEPT: usize = 512;
+const DELIVERIES_KEPT: usize = 50;
+
+#[derive(Clone, Default)]
+pub(super) struct History {
+    last_seq: u64,
+    steps: VecDeque<Step>,
+    trips: VecDeque<Trip>,
+}
+
+/// An order took or left a machine.
+#[derive(Clone)]
+struct Step {
+    at: Timestamp,
+    machine: u32,
+    action: Action,
+    order_id: Name,
+    customer: Name,
+}
+
+/// A delivery, in a size that does not depend on its load.
+#[derive(Clone)]
+pub(super) struct Trip {
+    pub seq: u64,
+    pub at: Timestamp,
+    pub customer: Name,
+    pub orders: usize,
+    pub first_order_ids: [Option<Name>; 3],
+    pub cost: Money,
+    pub reason: Reason,
+}
+
+/// An unbroken stretch of work on one machine.
+pub(super) struct Span<'a> {
+    pub order_id: &'a Name,
+    pub customer: &'a Name,
+    /// Absent if it began before the history does.
+    pub from: Option<Timestamp>,
+    /// Absent while it runs.
+    pub end: Option<(Timestamp, Action)>,
+}
+
+impl History {
+    pub fn record(&mut self, decisions: &[Decision]) {
+        // A large transaction would push its own beginning out again, so that is never copied.
+        let recent = &decisions[decisions.len().saturating_sub(ASSIGNMENTS_KEPT)..];
+        for decision in recent {
+            if std::mem::replace(&mut self.last_seq, decision.seq) + 1 != decision.seq {
+                // Across a gap, a start could be paired with another span's end.
+                self.steps.clear();
+            }
+            match &decision.kind {
+                DecisionKind::Assignment(assignment) => {
+                    let Some(machine) = assignment.machine else {
+                        continue;
+                    };
+                    let step = Step {
+                        at: decision.at,
+                        machine,
+                        action: assignment.action,
+                        order_id: assignment.order_id.clone(),
+                        customer: assignment.customer.clone(),
+                    };
+                    push_bounded(&mut self.steps, step, ASSIGNMENTS_KEPT);
+                }
+                DecisionKind::Delivery(delivery) => {
+                    let id = |place: usize| Some(delivery.orders.get(place)?.id.clone());
+                    let trip = Trip {
+                        seq: decision.seq,
+                        at: decision.at,
+                        customer: delivery.customer.clone(),
+                        orders: delivery.orders.len(),
+                        first_order_ids: std::array::from_fn(id),
+                        cost: delivery.cost,
+                        reason: delivery.reason,
+                    };
+                    push_bounded(&mut self.trips, trip, DELIVERIES_KEPT);
+                }
+                DecisionKind::Cancellation(_) => {}
+            }
+        }
+    }
+
+    /// The time from which the spans are complete.
+    pub fn since(&self) -> Option<Timestamp> {
+        self.steps.front().map(|step| step.at)
+    }
+
+    /// Newest first.
+    pub fn trips(&self) -> impl Iterator<Item = &Trip> {
+        self.trips.iter().rev()
+    }
+
+    /// Each machine's work, oldest first.
+    pub fn spans(&self) -> BTreeMap<u32, Vec<Span<'_>>> {
+        let mut machines = BTreeMap::<u32, Vec<Span<'_>>>::new();
+        for step in &self.steps {
+            let spans = machines.entry(step.machine).or_default();
+            let begins = matches!(step.action, Action::Started | Action::Resumed);
+            let end = (!begins).then_some((step.at, step.action));
+            match spans.last_mut() {
+                Some(span) if !begins && span.end.is_none() => span.end = end,
+                _ => spans.push(Span {
+                    order_id: &step.order_id,
+                    customer: &step.customer,
+                    from: begins.then_some(step.at),
+                    end,
+                }),
+            }
+        }
+        machines
+    }
+}
+
+fn push_bounded<T>(ring: &mut VecDeque<T>, item: T, most: usize) {
+    if ring.len() == most {
+        ring.pop_front();
+    }
+    ring.push_back(item);
+}

@@ -1,0 +1,153 @@
+// Polls the service, and says so when what the page shows is no longer live.
+
+import { SECOND, element, time, visible } from "./format.js";
+import { answer, deliveries, figures, goods, queue } from "./panels.js";
+import { timeline } from "./timeline.js";
+
+/** @typedef {import("./types").Plant} Plant */
+/** @typedef {import("./types").Listing} Listing */
+
+const PATIENCE = 6 * SECOND;
+const LISTING_LIFE = 10 * SECOND;
+
+/** @param {string} id */
+const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
+/** @param {string} id */
+const field = (id) => /** @type {HTMLInputElement | HTMLSelectElement} */ (byId(id));
+
+/** The service answered, with a reason why not. */
+class Refused extends Error {}
+
+let chosen = new URLSearchParams(location.search).get("plant");
+let listedAt = 0;
+let heardAt = 0;
+let round = 0;
+let timer = 0;
+
+/**
+ * @param {string} path
+ * @returns {Promise<unknown>}
+ */
+async function ask(path) {
+  const response = await fetch(path, { signal: AbortSignal.timeout(PATIENCE) });
+  const body = await response.json();
+  if (!response.ok) throw new Refused(body.error);
+  return body;
+}
+
+/** Fills the menu of plants, and picks the first if none is chosen. */
+async function list() {
+  const { plants, problems } = /** @type {Listing} */ (await ask("api/plants"));
+  const names = plants.map(({ plant }) => plant);
+  chosen ??= names[0] ?? null;
+  if (chosen === null) throw new Refused(problems.join("; ") || "this instance holds no plant yet; one appears with its first order");
+  if (!names.includes(chosen)) names.unshift(chosen);
+  show("plant", names.map((plant) => new Option(visible(plant), plant)));
+  if (field("plant").value !== chosen) field("plant").value = chosen;
+  byId("plant").hidden = false;
+  listedAt = Date.now();
+}
+
+function plantPath() {
+  return `api/plants/${encodeURIComponent(chosen ?? "")}`;
+}
+
+async function refresh() {
+  const own = ++round;
+  clearTimeout(timer);
+  try {
+    if (Date.now() - listedAt > LISTING_LIFE) await list();
+    const search = field("search").value.trim();
+    const plant = /** @type {Plant} */ (await ask(`${plantPath()}?${new URLSearchParams({ search, limit: "500" })}`));
+    if (own !== round) return;
+    heardAt = Date.now();
+    draw(plant, search !== "");
+    if (plant.problem) report("Paused", `Scheduling is paused: ${plant.problem}.`);
+    else report("Live", "");
+  } catch (error) {
+    if (own !== round) return;
+    listedAt = 0;
+    const age = heardAt ? ` What you see is from ${time(heardAt, Date.now())}.` : "";
+    if (error instanceof Refused) report("Waiting", `Nothing new to show: ${error.message}.${age}`);
+    else report("No contact", `Contact with millrace is lost. Trying again.${age}`);
+  }
+  timer = setTimeout(refresh, document.hidden ? 10 * SECOND : SECOND);
+}
+
+/**
+ * @param {string} state
+ * @param {string} notice
+ */
+function report(state, notice) {
+  show("contact", [state]);
+  show("notice", [visible(notice)]);
+  byId("contact").className = notice ? "bad" : "good";
+  byId("notice").hidden = !notice;
+  byId("board").classList.toggle("stale", notice !== "");
+  document.title = [notice && state, visible(chosen ?? ""), "millrace"].filter(Boolean).join(" · ");
+}
+
+/**
+ * @param {Plant} plant
+ * @param {boolean} searching
+ */
+function draw(plant, searching) {
+  byId("board").hidden = false;
+  const now = new Date(plant.now).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "long", hourCycle: "h23" });
+  show("clock", [plant.clock === "event" ? `Latest event: ${now}` : now]);
+  show("policy", [`policy ${plant.policy}`]);
+  show("figures", figures(plant));
+  show("timeline", timeline(plant, Number(field("window").value), byId("timeline").clientWidth));
+  show("goods", goods(plant, searching));
+  show("queue", queue(plant, searching));
+  show("deliveries", deliveries(plant));
+}
+
+/**
+ * @param {string} id
+ * @param {(Node | string)[]} children
+ */
+function show(id, children) {
+  patch(byId(id), element("div", "", ...children));
+}
+
+/**
+ * Changes only what differs, so that a selection, a tooltip or an open menu outlives a refresh.
+ * @param {Node} shown
+ * @param {Node} wanted
+ */
+function patch(shown, wanted) {
+  const children = [...wanted.childNodes];
+  while (shown.childNodes.length > children.length) shown.lastChild?.remove();
+  children.forEach((child, place) => {
+    const old = shown.childNodes[place];
+    if (!old) shown.appendChild(child);
+    else if (old.cloneNode().isEqualNode(child.cloneNode())) patch(old, child);
+    else old.replaceWith(child);
+  });
+}
+
+byId("plant").addEventListener("change", () => {
+  chosen = field("plant").value;
+  history.replaceState(null, "", `?${new URLSearchParams({ plant: chosen })}`);
+  // One plant's figures must never stand under another's name.
+  byId("board").hidden = true;
+  heardAt = 0;
+  show("answer", []);
+  refresh();
+});
+
+byId("quote").addEventListener("submit", async (event) => {
+  event.preventDefault();
+  const query = new URLSearchParams({ customer: field("customer").value.trim(), processing_time: field("processing-time").value });
+  try {
+    show("answer", answer(/** @type {import("./types").Quote} */ (await ask(`${plantPath()}/quote?${query}`))));
+  } catch (error) {
+    show("answer", [element("span", "bad", `No quote: ${error instanceof Refused ? error.message : "contact is lost"}.`)]);
+  }
+});
+
+byId("search").addEventListener("input", refresh);
+byId("window").addEventListener("change", refresh);
+document.addEventListener("visibilitychange", refresh);
+refresh();

@@ -1,0 +1,132 @@
+// The figures and the tables.
+
+import { SECOND, counted, customer, duration, element, fromNow, money, name, time } from "./format.js";
+
+/** @typedef {import("./types").Plant} Plant */
+/** @typedef {import("./types").Order} Order */
+/** @typedef {(Node | string)[]} Cell */
+
+const ROWS = 12;
+
+/** @param {Plant} plant */
+export function figures(plant) {
+  const { orders, baseline } = plant;
+  /** @type {(label: string, value: string, note: string, tone?: string) => HTMLElement} */
+  const figure = (label, value, note, tone = "") =>
+    element("div", "", element("dt", "", label), element("dd", "", element("b", tone, value), element("small", "", note)));
+  const down = plant.machines - plant.machines_up;
+  const trouble = [down ? `${down} down` : "", orders.overdue ? `${orders.overdue} overdue` : ""].filter(Boolean).join(", ");
+  const load = (orders.delivered / plant.deliveries).toFixed(1);
+  const lead = duration((plant.lead_time_s * SECOND) / orders.delivered);
+  const all = [
+    figure("Machines at work", `${orders.running} of ${plant.machines}`, trouble || "none down", trouble && "bad"),
+    figure("Queued", orders.queued.toLocaleString(), "waiting for a machine"),
+    figure("Waiting to leave", orders.awaiting_delivery.toLocaleString(), "finished orders"),
+    figure("Delivered", orders.delivered.toLocaleString(), orders.delivered ? `${load} a trip, mean lead time ${lead}` : "none yet"),
+    figure("Cost so far", money(plant.total_cost), `${money(plant.waiting_cost)} waiting, ${money(plant.delivery_cost)} trips`),
+  ];
+  if (baseline) {
+    const [label, tone] = baseline.saving < 0 ? ["Extra cost", "bad"] : ["Saved", "good"];
+    const share = baseline.cost ? `${Math.abs((100 * baseline.saving) / baseline.cost).toFixed(0)}% ` : "";
+    all.push(figure(label, money(Math.abs(baseline.saving)), `${share}against ${baseline.policy}`, tone));
+  }
+  return all;
+}
+
+/**
+ * Finished orders, one row for each trip that is due.
+ * @param {Plant} plant
+ * @param {boolean} searching
+ */
+export function goods(plant, searching) {
+  if (!plant.forecast) return [noForecast(plant)];
+  const { count, orders } = plant.forecast.awaiting_delivery;
+  /** @type {Map<string, Order[]>} */
+  const trips = new Map();
+  for (const order of orders) {
+    const key = `${order.leaves_at} ${order.customer}`;
+    trips.set(key, [...(trips.get(key) ?? []), order]);
+  }
+  const shown = [...trips.values()].slice(0, ROWS);
+  const rows = shown.map((trip) => [
+    when(trip[0].leaves_at, plant.now),
+    [customer(trip[0].customer), cargo(trip.map((order) => order.order_id), trip.length)],
+    [trip[0].explanation ?? ""],
+  ]);
+  const empty = searching ? "No finished order matches." : "No finished goods are waiting.";
+  return table(["Leaves", "Customer", "Why then"], rows, empty, count - shown.flat().length);
+}
+
+/**
+ * @param {Plant} plant
+ * @param {boolean} searching
+ */
+export function queue(plant, searching) {
+  if (!plant.forecast) return [noForecast(plant)];
+  const { count, orders } = plant.forecast.unfinished;
+  const rows = orders.slice(0, ROWS).map((order) => [
+    [name(order.order_id), element("small", order.stage === "running" ? "good" : "", order.stage)],
+    [customer(order.customer)],
+    [duration(order.remaining_ms)],
+    when(order.finishes_at, plant.now),
+    when(order.leaves_at, plant.now),
+  ]);
+  const empty = searching ? "No unfinished order matches." : "Every order is finished.";
+  return table(["Order", "Customer", "Work left", "Finishes", "Leaves"], rows, empty, count - rows.length);
+}
+
+/** @param {Plant} plant */
+export function deliveries(plant) {
+  const rows = plant.recent_deliveries.slice(0, ROWS).map((trip) => [
+    when(trip.at, plant.now),
+    [customer(trip.customer), cargo(trip.first_order_ids, trip.orders)],
+    [trip.explanation, element("small", "", `Trip cost ${money(trip.delivery_cost)}`)],
+  ]);
+  const empty = plant.deliveries ? "None since this instance began to show the plant." : "Nothing has left yet.";
+  return table(["Left", "Customer", "Why then"], rows, empty, 0);
+}
+
+/** @param {import("./types").Quote} quote */
+export function answer({ released_at: now, finishes_at: finishes, leaves_at: leaves, explanation }) {
+  if (finishes === null || leaves === null) return ["No date can be given until a machine is back."];
+  /** @param {number} at */
+  const moment = (at) => element("b", "", `${time(at, now)} (${fromNow(at, now)})`);
+  const terms = `${explanation} Quoted at ${time(now, now)}, if no other order arrives.`;
+  return ["Finishes ", moment(finishes), ", leaves ", moment(leaves), ".", element("small", "", terms)];
+}
+
+/**
+ * @param {string[]} ids
+ * @param {number} count
+ */
+function cargo(ids, count) {
+  return name(`${counted(count, "order")}: ${ids.join(", ")}${count > ids.length ? ", …" : ""}`, "small");
+}
+
+/**
+ * @param {number | null} at
+ * @param {number} now
+ * @returns {Cell}
+ */
+function when(at, now) {
+  return at === null ? [element("span", "bad", "no date")] : [time(at, now), element("small", "", fromNow(at, now))];
+}
+
+/** @param {Plant} plant */
+function noForecast(plant) {
+  return element("p", "quiet", `No forecast: ${plant.forecast_error}.`);
+}
+
+/**
+ * @param {string[]} headings
+ * @param {Cell[][]} rows
+ * @param {string} empty
+ * @param {number} more orders left out
+ */
+function table(headings, rows, empty, more) {
+  if (!rows.length) return [element("p", "quiet", empty)];
+  const head = element("tr", "", ...headings.map((heading) => element("th", "", heading)));
+  const body = rows.map((row) => element("tr", "", ...row.map((cell) => element("td", "", ...cell))));
+  const whole = element("table", "", element("thead", "", head), element("tbody", "", ...body));
+  return more > 0 ? [whole, element("p", "quiet", `And ${counted(more, "more order")}. Use the search box to find one.`)] : [whole];
+}

@@ -1,0 +1,166 @@
+// Each machine's recent and planned work, on one time axis with the deliveries.
+
+import { DAY, HOUR, MINUTE, SECOND, counted, duration, element, name, time, tinted, visible } from "./format.js";
+
+/** @typedef {import("./types").Plant} Plant */
+/** @typedef {import("./types").Machine} Machine */
+/** @typedef {{ start: number, length: number, now: number, pixels: number }} Scale */
+
+const LANES = 64;
+/** The share of the axis that lies in the past. */
+const PAST = 0.7;
+const STEPS = [
+  ...[1, 2, 5, 10, 15, 30].flatMap((n) => [n * SECOND, n * MINUTE]),
+  ...[1, 2, 3, 6, 12].map((n) => n * HOUR),
+  ...[1, 2, 7, 14, 30, 90, 365].map((n) => n * DAY),
+].sort((a, b) => a - b);
+
+/**
+ * @param {Plant} plant
+ * @param {number} chosen the length of time to show, or 0 for what fits
+ * @param {number} width in pixels
+ */
+export function timeline(plant, chosen, width) {
+  const pixels = width * 0.8;
+  const length = chosen || fitting(plant, pixels);
+  const scale = { start: plant.now - PAST * length, length, now: plant.now, pixels };
+  const lanes = Array.from({ length: Math.min(plant.machines, LANES) }, (_, number) => machineLane(plant, number, scale));
+  const left = plant.machines - lanes.length;
+  return [
+    lane("axis", [], ticks(scale)),
+    ...lanes,
+    lane("", ["Deliveries"], trips(plant, scale)),
+    ...(left ? [element("p", "quiet", `And ${counted(left, "more machine")}.`)] : []),
+  ];
+}
+
+/**
+ * A length at which the typical bar has room for its label. It moves in steps, so the axis is calm.
+ * @param {Plant} plant
+ * @param {number} pixels
+ */
+function fitting(plant, pixels) {
+  const done = plant.timeline.spans.map((span) => (span.from === null || span.to === null ? 0 : span.to - span.from));
+  const ahead = plant.forecast?.machines.map((machine) => machine.order?.remaining_ms ?? 0) ?? [];
+  const lengths = [...done, ...ahead].filter(Boolean).sort((a, b) => a - b);
+  const wanted = Math.max(10 * SECOND, ((lengths[lengths.length >> 1] ?? MINUTE) * pixels) / 50);
+  return STEPS.find((step) => step >= wanted) ?? wanted;
+}
+
+/**
+ * @param {Plant} plant
+ * @param {number} number
+ * @param {Scale} scale
+ */
+function machineLane(plant, number, scale) {
+  const { now } = scale;
+  const machine = plant.forecast?.machines[number];
+  const since = plant.timeline.since ?? now;
+  const spans = plant.timeline.spans.filter((span) => span.machine === number);
+  const bars = [bar(scale, scale.start, since, "unknown", "no record", "This instance has no record of the time before.")];
+  const order = machine?.order;
+  // An order that began before the record does, and has not ended, is in no span.
+  if (order && !spans.length) spans.push({ ...order, machine: number, from: null, to: null, ended_by: null });
+  for (const span of spans) {
+    const [from, to] = [span.from ?? since, span.to ?? now];
+    const note = `${span.order_id} for ${span.customer}: ${time(from, now)} to ${time(to, now)}, ${span.ended_by ?? "running"}`;
+    bars.push(bar(scale, from, to, "work", span.order_id, note, span.customer));
+  }
+  if (order) {
+    const note = `${order.order_id} for ${order.customer}: ${duration(order.remaining_ms)} of work left`;
+    bars.push(bar(scale, now, now + order.remaining_ms, "planned", "", note, order.customer));
+  }
+  const label = [name(machine?.name ?? `Machine ${number}`), ...(machine ? [activity(machine)] : [])];
+  return lane("", label, bars.flat());
+}
+
+/** @param {Machine} machine */
+function activity({ up, order }) {
+  if (!up) return element("small", "bad", "down");
+  if (!order) return element("small", "", "idle");
+  const node = name(`${order.order_id}, ${order.remaining_ms ? `${duration(order.remaining_ms)} left` : "overdue"}`, "small");
+  node.classList.toggle("bad", !order.remaining_ms);
+  return node;
+}
+
+/**
+ * A bar cut to the axis: none if it lies outside.
+ * @param {Scale} scale
+ * @param {number} from
+ * @param {number} to
+ * @param {string} kind
+ * @param {string} label
+ * @param {string} note
+ */
+function bar(scale, from, to, kind, label, note, customer = "") {
+  const [left, right] = [Math.max(share(scale, from), 0), Math.min(share(scale, to), 1)];
+  if (right <= left) return [];
+  const roomy = (right - left) * scale.pixels > 36;
+  const node = tinted(element("div", `bar ${kind}`, roomy ? visible(label) : ""), customer);
+  node.title = visible(note);
+  node.style.width = `${100 * (right - left)}%`;
+  return [placed(node, left)];
+}
+
+/**
+ * @param {Plant} plant
+ * @param {Scale} scale
+ */
+function trips(plant, scale) {
+  /** @type {(at: number | null, mark: string, customer: string, note: string) => HTMLElement[]} */
+  const trip = (at, mark, customer, note) => {
+    if (at === null || share(scale, at) < 0 || share(scale, at) > 1) return [];
+    const node = tinted(element("span", "trip", mark), customer);
+    node.title = visible(`${time(at, scale.now)} to ${customer}: ${note}`);
+    return [placed(node, share(scale, at))];
+  };
+  const due = plant.forecast?.awaiting_delivery.orders ?? [];
+  return [
+    ...plant.recent_deliveries.flatMap((left) => trip(left.at, "▲", left.customer, counted(left.orders, "order"))),
+    ...due.flatMap((order) => trip(order.leaves_at, "△", order.customer, "due")),
+  ];
+}
+
+/** @param {Scale} scale */
+function ticks(scale) {
+  const wanted = (scale.length * 90) / scale.pixels;
+  const step = STEPS.find((candidate) => candidate >= wanted) ?? wanted;
+  const offset = new Date(scale.now).getTimezoneOffset() * MINUTE;
+  const all = [];
+  for (let at = Math.ceil((scale.start - offset) / step) * step + offset; share(scale, at) < 1 - 50 / scale.pixels; at += step) {
+    const date = new Date(at);
+    const label = step >= DAY || (step >= HOUR && date.getHours() === 0)
+      ? date.toLocaleDateString(undefined, { month: "short", day: "numeric" })
+      : date.toLocaleTimeString(undefined, { timeStyle: step < MINUTE ? "medium" : "short", hourCycle: "h23" });
+    all.push(placed(element("span", "tick quiet", label), share(scale, at)));
+  }
+  return all;
+}
+
+/**
+ * @param {string} kind
+ * @param {(Node | string)[]} label
+ * @param {Node[]} contents
+ */
+function lane(kind, label, contents) {
+  const track = element("div", "track", ...contents);
+  track.style.setProperty("--now", `${100 * PAST}%`);
+  return element("div", `lane ${kind}`, element("div", "", ...label), track);
+}
+
+/**
+ * @param {Scale} scale
+ * @param {number} at
+ */
+function share(scale, at) {
+  return (at - scale.start) / scale.length;
+}
+
+/**
+ * @param {HTMLElement} node
+ * @param {number} left
+ */
+function placed(node, left) {
+  node.style.left = `${100 * left}%`;
+  return node;
+}

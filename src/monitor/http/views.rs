@@ -1,0 +1,140 @@
+//! The JSON that the routes answer with. Times are epoch milliseconds, as on the topics.
+
+use serde_json::{Value, json};
+
+use crate::model::{Name, Reason, Timestamp};
+use crate::monitor::history::{History, Trip};
+use crate::monitor::plants::Standing;
+use crate::scheduler::{Forecast, OrderStage, OrderView};
+
+/// What a plant has done and holds, as committed.
+pub(super) fn summary(standing: &Standing, partition: i32) -> Value {
+    let (ledger, status) = (&standing.figures.ledger, &standing.figures.status);
+    let baseline = standing.baseline.map(|baseline| {
+        json!({
+            "policy": baseline.policy.to_string(),
+            "cost": baseline.cost.to_f64(),
+            "saving": baseline.saving.to_f64(),
+        })
+    });
+    json!({
+        "plant": standing.name,
+        "partition": partition,
+        "policy": standing.config.policy.to_string(),
+        "machines": status.machines,
+        "machines_up": status.machines_up,
+        "orders": {
+            "released": ledger.orders_released,
+            "queued": status.queued,
+            "running": status.running,
+            "overdue": status.overdue,
+            "awaiting_delivery": status.finished,
+            "delivered": ledger.orders_delivered,
+            "cancelled": ledger.orders_cancelled,
+        },
+        "deliveries": ledger.deliveries,
+        "lead_time_s": ledger.lead_time_ms() as f64 / 1e3,
+        "waiting_cost": ledger.waiting_cost().to_f64(),
+        "delivery_cost": ledger.delivery_cost.to_f64(),
+        "total_cost": ledger.total_cost().to_f64(),
+        "baseline": baseline,
+    })
+}
+
+pub(super) fn timeline(history: &History) -> Value {
+    let machines = history.spans();
+    let spans = machines.iter().flat_map(|(machine, spans)| {
+        spans.iter().map(move |span| {
+            json!({
+                "machine": machine,
+                "order_id": span.order_id,
+                "customer": span.customer,
+                "from": span.from.map(Timestamp::as_millis),
+                "to": span.end.map(|(at, _)| at.as_millis()),
+                "ended_by": span.end.map(|(_, action)| action.code()),
+            })
+        })
+    });
+    json!({ "since": history.since().map(Timestamp::as_millis), "spans": Value::from_iter(spans) })
+}
+
+pub(super) fn trip(trip: &Trip) -> Value {
+    json!({
+        "seq": trip.seq,
+        "at": trip.at.as_millis(),
+        "customer": trip.customer,
+        "orders": trip.orders,
+        "first_order_ids": trip.first_order_ids.iter().flatten().collect::<Vec<&Name>>(),
+        "delivery_cost": trip.cost.to_f64(),
+        "reason": trip.reason.code(),
+        "explanation": trip.reason.explanation(),
+    })
+}
+
+/// When an order will be finished and leave, and why then.
+pub(super) fn outlook(
+    finishes_at: Option<Timestamp>,
+    leaves_at: Option<Timestamp>,
+    reason: Option<Reason>,
+) -> Value {
+    json!({
+        "finishes_at": finishes_at.map(Timestamp::as_millis),
+        "leaves_at": leaves_at.map(Timestamp::as_millis),
+        "reason": reason.map(Reason::code),
+        "explanation": reason.map(Reason::explanation),
+    })
+}
+
+/// The open orders whose id or customer contains `search`, at most `limit` in each list.
+pub(super) fn forecast(forecast: &Forecast, now: Timestamp, search: &str, limit: usize) -> Value {
+    let search = search.to_lowercase();
+    let matches = |name: &Name| search.is_empty() || name.as_str().to_lowercase().contains(&search);
+    let (mut finished, mut unfinished): (Vec<_>, Vec<_>) = (forecast.orders.iter())
+        .filter(|order| matches(&order.id) || matches(&order.customer))
+        .partition(|order| order.stage == OrderStage::Finished);
+    let never_last = |time: Option<Timestamp>| (time.is_none(), time);
+    unfinished.sort_by_key(|order| never_last(order.finishes_at));
+    finished.sort_by_key(|order| (never_last(order.leaves_at), &order.customer));
+    let list = |orders: &[&OrderView]| {
+        let shown = orders.iter().take(limit).copied().map(open_order);
+        json!({ "count": orders.len(), "orders": Value::from_iter(shown) })
+    };
+    let running: hashbrown::HashMap<_, _> = (forecast.orders.iter())
+        .filter(|order| order.stage == OrderStage::Running)
+        .map(|order| (&order.id, order))
+        .collect();
+    let machines = forecast
+        .machines
+        .iter()
+        .enumerate()
+        .map(|(number, machine)| {
+            let order = machine.order.as_ref().and_then(|id| running.get(id));
+            json!({
+                "machine": number,
+                "name": machine.name,
+                "up": machine.up,
+                "order": order.copied().map(open_order),
+            })
+        });
+    json!({
+        "at": now.as_millis(),
+        "machines": Value::from_iter(machines),
+        "unfinished": list(&unfinished),
+        "awaiting_delivery": list(&finished),
+    })
+}
+
+fn open_order(order: &OrderView) -> Value {
+    let mut view = outlook(order.finishes_at, order.leaves_at, order.reason);
+    view["order_id"] = order.id.as_str().into();
+    view["customer"] = order.customer.as_str().into();
+    view["released_at"] = order.released_at.as_millis().into();
+    view["remaining_ms"] = order.remaining.as_millis().into();
+    view["stage"] = match order.stage {
+        OrderStage::Expected => "expected".into(),
+        OrderStage::Queued => "queued".into(),
+        OrderStage::Running => "running".into(),
+        OrderStage::Finished => "finished".into(),
+    };
+    view
+}
