@@ -114,7 +114,7 @@ impl Scheduler {
             config,
             ..Plant::default()
         };
-        plant.production.machines.resize(plant.config.machines);
+        plant.production.machines.fit(&plant.config);
         plant.deliveries.learn_listed_costs(&plant.config);
         Ok(Self {
             plant,

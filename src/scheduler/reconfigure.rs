@@ -41,7 +41,6 @@ impl Plant {
         }
         self.publish_moves(out);
         self.config = config;
-        self.production.machines.watch_all(&self.orders);
         self.deliveries.learn_listed_costs(&self.config);
         for &key in &customers {
             self.customers[key].refresh_terms(&self.config);
@@ -59,5 +58,6 @@ impl Plant {
             self.production.reshape(&mut self.orders, &self.config);
             self.deliveries.reshape(&mut self.customers, &self.config);
         }
+        self.production.machines.watch_all(&self.orders);
     }
 }

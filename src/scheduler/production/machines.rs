@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 
 use super::super::order::{Arrival, OrderKey, Orders, Stage};
 use super::super::store::SlotHeap;
-use crate::model::{Action, Millis};
+use crate::model::{Action, Millis, PlantConfig, ProductionRule};
 
 /// An order takes or leaves a machine, or is finished on none.
 #[derive(Debug, Clone, Copy)]
@@ -33,6 +33,9 @@ pub struct Machines {
     idle: SlotHeap<()>,
     soonest: SlotHeap<(Millis, Arrival)>,
     latest: SlotHeap<Reverse<(Millis, Arrival)>>,
+    /// Of two orders with as much time left, SRPT preempts the later. Procedure 2 chooses among
+    /// machines, so it takes the lower number.
+    later_order_yields: bool,
     changed: Vec<u32>,
     /// The working clock, which stands still outside the working hours.
     pub clock: Millis,
@@ -43,7 +46,9 @@ pub struct Machines {
 
 impl Machines {
     /// Adds machines, or drops the last ones, which must be empty.
-    pub fn resize(&mut self, count: u32) {
+    pub fn fit(&mut self, config: &PlantConfig) {
+        self.later_order_yields = config.policy.production() == ProductionRule::Srpt;
+        let count = config.machines;
         let before = self.all.len() as u32;
         self.all.resize_with(count as usize, Machine::default);
         self.changed.retain(|&machine| machine < count);
@@ -83,7 +88,7 @@ impl Machines {
         while self.soonest.pop_up_to((self.clock, Arrival::MAX)).is_some() {}
     }
 
-    /// Watches for the end of every running order again.
+    /// Indexes every running order anew, as other settings need.
     pub fn watch_all(&mut self, orders: &Orders) {
         for machine in 0..self.count() {
             if let Some(order) = self.running(machine).map(|key| &orders[key])
@@ -249,7 +254,9 @@ impl Machines {
         let idle = ends.is_none() && !self.is_down(machine);
         self.idle.set(machine, idle.then_some(()));
         self.soonest.set(machine, ends);
-        self.latest.set(machine, ends.map(Reverse));
+        let tie = |arrival| if self.later_order_yields { arrival } else { 0 };
+        let latest = ends.map(|(ends, arrival)| Reverse((ends, tie(arrival))));
+        self.latest.set(machine, latest);
     }
 
     fn interrupt(&mut self, machine: u32) {

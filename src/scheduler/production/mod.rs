@@ -189,7 +189,7 @@ impl Production {
     /// Adapts to other machines, classes or rules. Machines that go must have been stopped, and
     /// the orders' batches must be final, since the pool is built anew.
     pub fn reshape(&mut self, orders: &mut Orders, config: &PlantConfig) {
-        self.machines.resize(config.machines);
+        self.machines.fit(config);
         if config.policy.production() != ProductionRule::Batched {
             for machine in 0..config.machines {
                 self.machines.unstack(machine, orders);
@@ -224,7 +224,7 @@ impl Production {
                 .is_none_or(|left| left > Millis::ZERO && is_single(config));
         sound.then_some(())?;
         self.machines.clock = clock;
-        self.machines.resize(config.machines);
+        self.machines.fit(config);
         for &machine in &self.down {
             self.machines.stop(machine, orders);
         }
