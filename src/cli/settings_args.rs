@@ -7,6 +7,7 @@ use anyhow::Result;
 
 use super::usage;
 use crate::model::{CustomerTerms, Name};
+use crate::order_log;
 use crate::settings::{Layers, Plants, Settings};
 
 /// Where settings come from, besides their own flags.
@@ -249,8 +250,5 @@ fn variables() -> Result<Vec<(String, String)>> {
 }
 
 fn read_customers(path: &Path) -> Result<BTreeMap<Name, CustomerTerms>, String> {
-    Err(format!(
-        "{}: the reader of customer tables is missing",
-        path.display()
-    ))
+    order_log::read_customers(path).map_err(|error| error.to_string())
 }

@@ -126,7 +126,7 @@ impl ServiceSettings {
 /// The `[limits]` section.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Limits {
-    /// The largest input record that is read.
+    /// The largest input record that is read. It leaves room for headers in Kafka's megabyte.
     pub max_record_bytes: usize,
     /// The most plants in one partition.
     pub max_plants: usize,
@@ -135,7 +135,7 @@ pub(crate) struct Limits {
 impl Default for Limits {
     fn default() -> Self {
         Self {
-            max_record_bytes: 1_000_000,
+            max_record_bytes: 900_000,
             max_plants: 100_000,
         }
     }
