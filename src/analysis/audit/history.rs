@@ -3,7 +3,7 @@
 
 use hashbrown::HashMap;
 
-use super::evidence::{ByName, Moment, Release};
+use super::evidence::{ByName, Moment, NEVER, Release};
 use super::{Claim, Evidence, Findings, Published, Rule};
 use crate::model::{Action, Assignment, Millis, Name, Order, Timestamp};
 
@@ -88,6 +88,7 @@ pub(super) fn read<'a>(
             }
         }
     }
+    reader.admit_ignored_reuses();
     reader.histories
 }
 
@@ -101,8 +102,8 @@ struct Reader<'a, 'e> {
     repeats: ByName<'a, Release<'a>>,
     /// The history that each busy machine is running.
     occupants: HashMap<u32, usize>,
-    /// When each order so far ended, ascending.
-    endings: Vec<Timestamp>,
+    /// The arrival of each id's first release, ascending.
+    first_arrivals: Vec<usize>,
 }
 
 impl<'a, 'e> Reader<'a, 'e> {
@@ -114,12 +115,13 @@ impl<'a, 'e> Reader<'a, 'e> {
             by_id: HashMap::with_capacity(evidence.releases.len()),
             repeats: ByName::new(),
             occupants: HashMap::new(),
-            endings: Vec::new(),
+            first_arrivals: Vec::new(),
         };
         for &release in &evidence.releases {
             if reader.by_id.contains_key(&release.order.id) {
                 reader.repeats.push(&release.order.id, release);
             } else {
+                reader.first_arrivals.push(release.moment.arrival);
                 reader.admit(release);
             }
         }
@@ -141,7 +143,7 @@ impl<'a, 'e> Reader<'a, 'e> {
             return None;
         };
         let index = match self.reuse(&self.histories[latest], at) {
-            Some(release) => self.admit(release),
+            Some((release, _)) => self.admit(release),
             None => latest,
         };
         let history = &self.histories[index];
@@ -158,20 +160,42 @@ impl<'a, 'e> Reader<'a, 'e> {
         Some(index)
     }
 
-    /// The release, if any, that made the id of an ended order a new order's by `at`: the first to
-    /// arrive after a whole dedup window of other orders had ended.
-    fn reuse(&self, old: &History<'a>, at: Timestamp) -> Option<Release<'a>> {
+    /// The release that can have made an ended order's id a new order's by `at`, and whether it
+    /// must have. The dedup window holds the latest ids taken in: surely each that was new, and
+    /// at most one for every event.
+    fn reuse(&self, old: &History<'a>, at: Timestamp) -> Option<(Release<'a>, bool)> {
         let (_, ended) = old.end?;
-        let before = self.endings.partition_point(|&ending| ending < ended);
-        let mut repeats = self.repeats.of(&old.order.id).iter().copied();
-        repeats.find(|repeat| {
-            let arrived = self.evidence.latest(repeat.moment).min(at);
-            let endings = self.endings.partition_point(|&ending| ending < arrived);
-            let window = self.evidence.settings_at(arrived).1.dedup_window as usize;
-            repeat.moment.arrival > old.admitted.arrival
-                && repeat.moment.at <= at
-                && endings > before + window
-        })
+        let new_ids_before = |arrival| {
+            self.first_arrivals
+                .partition_point(|&first| first < arrival)
+        };
+        let since = old.admitted.arrival + 1;
+        let candidates = self.repeats.of(&old.order.id).iter().filter_map(|&repeat| {
+            let Moment {
+                at: earliest,
+                arrival,
+            } = repeat.moment;
+            let window = self.evidence.settings_at(earliest).1.dedup_window as usize;
+            let may = arrival >= since + window
+                && earliest <= at
+                && self.evidence.latest(repeat.moment) > ended;
+            let must =
+                || earliest > ended && new_ids_before(arrival) - new_ids_before(since) >= window;
+            may.then(|| (repeat, must()))
+        });
+        candidates.min_by_key(|&(_, must)| !must)
+    }
+
+    /// An order that should have been admitted has a history, even if no decision names it.
+    fn admit_ignored_reuses(&mut self) {
+        for index in 0..self.histories.len() {
+            let old = &self.histories[index];
+            if let Some((release, true)) = self.reuse(old, NEVER)
+                && self.by_id[&old.order.id] == index
+            {
+                self.admit(release);
+            }
+        }
     }
 
     fn assign(&mut self, assignment: &Assignment, at: Timestamp) {
@@ -253,7 +277,6 @@ impl<'a, 'e> Reader<'a, 'e> {
             self.findings.add(Rule::Lifecycle, at, detail);
         } else {
             self.histories[index].end = Some((end, at));
-            self.endings.push(at);
         }
     }
 }

@@ -225,13 +225,9 @@ pub(super) fn check_left_open(
     findings: &mut Findings,
 ) {
     let config = evidence.settings_at(NEVER).1;
-    let awaiting_report: HashSet<u32> = open
-        .iter()
-        .filter(|history| config.completion == Completion::Reported && history.actual.is_none())
-        .filter(|history| history.completed.is_none())
-        .filter_map(|history| Some(history.runs.last()?.machine))
-        .collect();
-    let stuck = !awaiting_report.is_empty()
+    let awaits_report =
+        |history: &&History<'_>| history.completed.is_none() && history.actual.is_none();
+    let stuck = (config.completion == Completion::Reported && open.iter().any(awaits_report))
         || (0..config.machines).all(|machine| evidence.machine_may_be(machine, false, NEVER));
     let phased = matches!(config.policy, Policy::Pair(_, DeliveryRule::Phased));
     let unfinished = open.iter().filter(|history| history.completed.is_none());

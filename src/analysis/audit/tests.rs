@@ -407,15 +407,12 @@ fn an_id_is_a_new_order_only_once_the_window_has_passed() {
     let twice = format!("{once}, 11 started a 0, 11 completed a 0, 11 deliver 25 a");
     expect(&plant(), events, &once, &[]);
     expect(&plant(), events, &twice, &[Rule::Lifecycle]);
-    expect(
-        &PlantConfig {
-            dedup_window: 1,
-            ..plant()
-        },
-        events,
-        &twice,
-        &[],
-    );
+    let forgetful = PlantConfig {
+        dedup_window: 1,
+        ..plant()
+    };
+    expect(&forgetful, events, &twice, &[]);
+    expect(&forgetful, events, &once, &[Rule::Unfinished]);
 }
 
 #[test]

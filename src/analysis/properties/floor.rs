@@ -1,0 +1,250 @@
+//! Random plants with every shop-floor event and setting mixed in, and a driver for them.
+
+use std::sync::Arc;
+
+use fastrand::Rng;
+
+use super::name;
+use crate::model::{
+    Calendar, Command, Completion, CustomerTerms, Decision, Event, MachineRef, Millis, Money, Name,
+    Order, PlantConfig, Shift, Timestamp,
+};
+use crate::scheduler::Scheduler;
+
+/// Every policy that fits the machines.
+pub(super) fn policies(machines: u32, period: &str) -> Vec<String> {
+    let mut policies = vec!["adaptive".to_owned()];
+    for production in ["batched", "single", "srpt", "fifo"] {
+        for delivery in [
+            "break-even",
+            "phased",
+            "immediate",
+            &format!("every:{period}"),
+        ] {
+            let forms_batches = matches!(production, "batched" | "single");
+            if (production != "single" || machines == 1) && (delivery != "phased" || forms_batches)
+            {
+                policies.push(format!("{production}+{delivery}"));
+            }
+        }
+    }
+    policies
+}
+
+/// What a random floor may contain beyond the paper's model.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Mix {
+    /// All kinds of event, calendars, holds, reported completion and a ban on preemption.
+    pub shop_floor: bool,
+    /// Changes of settings on the way.
+    pub changes: bool,
+    /// Events that arrive after their date.
+    pub late: bool,
+}
+
+#[derive(Debug, Clone)]
+pub(super) enum Step {
+    Event(Event),
+    Change(Arc<PlantConfig>),
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Floor {
+    pub config: Arc<PlantConfig>,
+    /// Each with the time at which it reaches the plant, ascending.
+    pub steps: Vec<(Timestamp, Step)>,
+}
+
+/// Draws from few values, so that things often coincide.
+struct Dice<'a> {
+    rng: &'a mut Rng,
+    unit: Millis,
+    mix: Mix,
+}
+
+const CUSTOMERS: usize = 3;
+
+impl Dice<'_> {
+    /// True once in `times` on a shop floor, and never in the paper's model.
+    fn rarely(&mut self, times: u32) -> bool {
+        self.mix.shop_floor && self.rng.u32(..times) == 0
+    }
+
+    fn length(&mut self, most: i64) -> Millis {
+        Millis::from_millis(self.unit.as_millis() * self.rng.i64(0..=most))
+    }
+
+    /// A millisecond of waiting costs a thousandth.
+    fn cost(&mut self) -> Money {
+        let most = [0, 4, 30, 300][self.rng.usize(..4)];
+        Money::from_micros(self.length(most).wide() * 1_000)
+    }
+
+    fn shifts(&mut self) -> Vec<Shift> {
+        let count = [0, 2, 5, 8][self.rng.usize(..4)];
+        let shift = |_| {
+            let start_minute = 60 * self.rng.u16(..24);
+            let end_minute = start_minute + 60 * self.rng.u16(1..=24);
+            Shift {
+                weekday: self.rng.u8(..7),
+                start_minute,
+                end_minute,
+            }
+        };
+        (0..count).map(shift).collect()
+    }
+
+    fn calendar(&mut self) -> Calendar {
+        let mut offsets = Vec::new();
+        let (mut at, base) = (Timestamp::default(), self.rng.i64(-8..=8));
+        for change in 0..self.rng.i64(0..5) {
+            offsets.push((at, Millis::from_secs(3_600 * (base + change % 2))));
+            at = at + Millis::DAY + self.length(48);
+        }
+        Calendar {
+            zone: "Test".into(),
+            offsets,
+            working: self.shifts(),
+            shipping: self.shifts(),
+            holidays: (0..10).filter(|_| self.rarely(8)).collect(),
+        }
+    }
+
+    fn config(&mut self) -> Arc<PlantConfig> {
+        let machines = self.rng.u32(1..=4);
+        let period = self.unit + self.length(10);
+        let mut policies = policies(machines, &period.to_string());
+        policies.extend(["adaptive"; 3].map(String::from));
+        let mut config = PlantConfig {
+            machines,
+            policy: self.rng.choice(policies).unwrap().parse().unwrap(),
+            alpha: self.rng.u32(2..=3),
+            waiting_cost_per_hour: Money::from_units(3_600),
+            delivery_cost: self.cost(),
+            max_hold: self.rarely(3).then(|| self.length(8)),
+            preemption: !self.rarely(4),
+            calendar: (self.unit > Millis::MINUTE && self.rarely(1)).then(|| self.calendar()),
+            ..PlantConfig::default()
+        };
+        let terms = CustomerTerms {
+            delivery_cost: Some(self.cost()),
+            max_hold: self.rarely(3).then(|| self.length(8)),
+        };
+        config.customers.insert(name("c", 0), terms);
+        if self.rarely(4) {
+            config.completion = Completion::Reported;
+        }
+        if self.rarely(4) {
+            config.machine_names = vec![name("lathe", 0)];
+        }
+        if self.rarely(6) {
+            config.idle_customers = self.rng.u32(0..2);
+        }
+        Arc::new(config)
+    }
+
+    fn command(&mut self, released: &mut usize) -> Command {
+        let customer = name("c", self.rng.usize(..CUSTOMERS));
+        // Mostly a recent order, and now and then one that is still to come.
+        let recent = name(
+            "o",
+            self.rng.usize(released.saturating_sub(6)..*released + 1),
+        );
+        let machine = MachineRef::Number(self.rng.u32(..4));
+        match self.rng.u8(..if self.mix.shop_floor { 24 } else { 12 }) {
+            0 => Command::Release(Order::new(recent, customer, self.length(3))),
+            kind @ 1..12 => {
+                let size = self.length(if kind < 6 { 3 } else { 20 });
+                let mut order = Order::new(name("o", *released), customer, size);
+                order.delivery_cost = (kind == 1).then(|| self.cost());
+                *released += 1;
+                Command::Release(order)
+            }
+            12..14 => Command::Cancel(recent),
+            14..17 => Command::Finish(recent),
+            17..19 => Command::MachineDown(machine),
+            19..21 => Command::MachineUp(machine),
+            21 => Command::SetDeliveryCost(customer, self.cost()),
+            22 => Command::Dispatch(customer),
+            _ => Command::Clock,
+        }
+    }
+}
+
+impl Floor {
+    pub fn random(rng: &mut Rng, mix: Mix) -> Self {
+        let unit = [Millis::from_millis(1), Millis::SECOND, Millis::HOUR][rng.usize(..3)];
+        let mut dice = Dice { rng, unit, mix };
+        let config = dice.config();
+        let (mut steps, mut now, mut released) =
+            (Vec::new(), Timestamp::default() + Millis::DAY, 0);
+        let event = |at, command| Step::Event(Event::new(Name::DEFAULT_PLANT, at, command));
+        let pace = dice.rng.i64(1..8);
+        for _ in 0..dice.rng.usize(1..80) {
+            now = now + dice.length(pace);
+            if mix.changes && dice.rng.u8(..12) == 0 {
+                // Before any event of its millisecond, so that each falls under one set of settings.
+                now = now + unit;
+                steps.push((now, Step::Change(dice.config())));
+            }
+            let date = now - dice.length(if mix.late { 3 } else { 0 });
+            steps.push((now, event(date, dice.command(&mut released))));
+        }
+        // Most floors tidy up in the end, so that every order can finish.
+        if mix.shop_floor && !dice.rarely(5) {
+            let repairs = (0..4).map(|machine| Command::MachineUp(MachineRef::Number(machine)));
+            for command in repairs.chain((0..=released).map(|id| Command::Finish(name("o", id)))) {
+                now = now + dice.length(pace);
+                steps.push((now, event(now, command)));
+            }
+        }
+        Self { config, steps }
+    }
+
+    /// Runs to the end. `between` may do what it likes before each step, whose time it is told.
+    pub fn run(
+        &self,
+        mut between: impl FnMut(&mut Scheduler, Timestamp, &mut Vec<Decision>),
+    ) -> (Scheduler, Vec<Decision>) {
+        let mut scheduler = Scheduler::new(self.config.clone()).unwrap();
+        let mut decisions = Vec::new();
+        for (at, step) in &self.steps {
+            between(&mut scheduler, *at, &mut decisions);
+            scheduler.advance(*at, &mut decisions);
+            match step {
+                // Refusals are part of the mix, and the audit must work them out for itself.
+                Step::Event(event) => drop(scheduler.submit(event.at, event.command.clone())),
+                Step::Change(config) => scheduler.reconfigure(config.clone()).unwrap(),
+            }
+        }
+        scheduler.drain(&mut decisions);
+        (scheduler, decisions)
+    }
+
+    /// Panics if `check` fails, showing the fewest steps with which it still does.
+    pub fn must(mut self, check: impl Fn(&Self) -> Result<(), String>) {
+        let Err(mut fault) = check(&self) else {
+            return;
+        };
+        let mut index = self.steps.len();
+        while let Some(candidate) = index.checked_sub(1) {
+            let mut smaller = self.clone();
+            smaller.steps.remove(candidate);
+            index = candidate;
+            if let Err(still) = check(&smaller) {
+                (index, self, fault) = (smaller.steps.len(), smaller, still);
+            }
+        }
+        let steps = self.steps.iter().map(|step| format!("{step:?}\n"));
+        let decisions = self
+            .run(|_, _, _| {})
+            .1
+            .into_iter()
+            .map(|decision| format!("{decision:?}\n"));
+        panic!(
+            "{fault}\n{:?}\n{}",
+            self.config,
+            steps.chain(decisions).collect::<String>()
+        );
+    }
+}

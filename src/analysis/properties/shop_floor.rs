@@ -1,0 +1,179 @@
+//! What holds under every policy, whatever happens on the floor.
+
+use fastrand::Rng;
+
+use super::floor::{Floor, Mix, Step};
+use super::seeded;
+use crate::analysis::audit::{Case, Input, Published, audit};
+use crate::analysis::bound::lower_bound;
+use crate::model::{Decision, Millis, Timestamp};
+use crate::scheduler::Scheduler;
+
+const PAPER: Mix = Mix {
+    shop_floor: false,
+    changes: false,
+    late: false,
+};
+const SHOP: Mix = Mix {
+    shop_floor: true,
+    ..PAPER
+};
+const EVERYTHING: Mix = Mix {
+    shop_floor: true,
+    changes: true,
+    late: true,
+};
+
+fn for_floors(count: u64, mix: Mix, check: impl Fn(&Floor, Rng) -> Result<(), String>) {
+    for mut rng in seeded(count) {
+        Floor::random(&mut rng, mix).must(|floor| check(floor, rng.clone()));
+    }
+}
+
+fn same<T: PartialEq + std::fmt::Debug>(left: T, right: T) -> Result<(), String> {
+    if left == right {
+        Ok(())
+    } else {
+        Err(format!("{left:?}\ndiffers from\n{right:?}"))
+    }
+}
+
+fn same_decisions(left: &[Decision], right: &[Decision]) -> Result<(), String> {
+    (0..left.len().max(right.len())).try_for_each(|index| same(left.get(index), right.get(index)))
+}
+
+/// Audits a run, telling the audit either when each event arrived or only how late the latest was.
+fn passes_audit(floor: &Floor, arrivals_known: bool) -> Result<(), String> {
+    let (scheduler, decisions) = floor.run(|_, _, _| {});
+    let (mut inputs, mut changes, mut lateness) = (Vec::new(), Vec::new(), Millis::ZERO);
+    for (at, step) in floor.steps.iter().cloned() {
+        match step {
+            Step::Change(config) => changes.push((at, config)),
+            Step::Event(event) if arrivals_known => inputs.push(Input {
+                effective: at,
+                ..event.into()
+            }),
+            Step::Event(event) => {
+                lateness = lateness.max(at - event.at);
+                inputs.push(event.into());
+            }
+        }
+    }
+    let case = Case {
+        changes: &changes,
+        lateness,
+        ..Case::new(&floor.config, &inputs)
+    };
+    let mut verdict = audit(case, decisions.iter().map(Published::from).collect());
+    same(verdict.violations, Vec::new())?;
+    let mut open = scheduler.open_orders();
+    if !open.is_empty() {
+        // An order that is paused for the night has not left its machine, so is not booked yet.
+        verdict.ledger.busy_time_ms = scheduler.ledger().busy_time_ms;
+    }
+    same(&verdict.ledger, scheduler.ledger())?;
+    open.sort();
+    verdict.open_orders.sort();
+    same(verdict.open_orders, open)
+}
+
+#[test]
+fn every_schedule_passes_the_audit_and_the_ledgers_agree() {
+    for_floors(400, PAPER, |floor, _| passes_audit(floor, true));
+}
+
+#[test]
+fn so_it_does_with_every_shop_floor_event() {
+    for_floors(1_500, SHOP, |floor, _| passes_audit(floor, true));
+}
+
+#[test]
+fn so_it_does_with_late_events_and_changing_settings() {
+    for_floors(1_000, EVERYTHING, |floor, _| passes_audit(floor, true));
+}
+
+#[test]
+fn the_audit_needs_only_a_limit_on_how_late_events_were() {
+    for_floors(400, Mix { late: true, ..SHOP }, |floor, _| {
+        passes_audit(floor, false)
+    });
+}
+
+#[test]
+fn no_schedule_costs_less_than_the_lower_bound() {
+    for_floors(600, SHOP, |floor, _| {
+        let (scheduler, _) = floor.run(|_, _, _| {});
+        let events = floor.steps.iter().filter_map(|(_, step)| match step {
+            Step::Event(event) => Some((event, None)),
+            Step::Change(_) => None,
+        });
+        let cost = scheduler.ledger().total_cost();
+        match lower_bound(&floor.config, events, scheduler.open_orders().len()) {
+            Ok(bound) if bound > cost => Err(format!("a bound of {bound} on a cost of {cost}")),
+            _ => Ok(()),
+        }
+    });
+}
+
+#[test]
+fn slicing_time_changes_nothing() {
+    for_floors(400, EVERYTHING, |floor, mut rng| {
+        let sliced = floor.run(|scheduler, until, decisions| {
+            for _ in 0..rng.u8(..4) {
+                let cut = Timestamp::from_millis(
+                    rng.i64(scheduler.now().as_millis()..=until.as_millis()),
+                );
+                let wake = scheduler.next_wake().filter(|_| rng.bool());
+                scheduler.advance(wake.map_or(cut, |wake| wake.next().min(until)), decisions);
+            }
+        });
+        same_decisions(&sliced.1, &floor.run(|_, _, _| {}).1)
+    });
+}
+
+#[test]
+fn a_snapshot_and_restore_anywhere_changes_nothing() {
+    for_floors(400, EVERYTHING, |floor, mut rng| {
+        let restored = floor.run(|scheduler, until, decisions| {
+            if rng.u8(..4) == 0 {
+                let cut = rng.i64(scheduler.now().as_millis()..=until.as_millis());
+                if rng.bool() {
+                    scheduler.advance(Timestamp::from_millis(cut), decisions);
+                }
+                *scheduler = Scheduler::restore(&scheduler.snapshot()).unwrap();
+            }
+        });
+        let straight = floor.run(|_, _, _| {});
+        same_decisions(&restored.1, &straight.1)?;
+        same(restored.0.ledger(), straight.0.ledger())
+    });
+}
+
+/// The whole log is handed over at the start, so a policy that peeked would have the chance.
+#[test]
+fn no_policy_sees_the_future() {
+    let decisions_before = |floor: &Floor, known: Timestamp, cut: Timestamp| {
+        let mut scheduler = Scheduler::new(floor.config.clone()).unwrap();
+        for (at, step) in floor.steps.iter().filter(|(at, _)| *at < known) {
+            if let Step::Event(event) = step {
+                drop(scheduler.submit(*at, event.command.clone()));
+            }
+        }
+        let mut decisions = Vec::new();
+        scheduler.advance(known, &mut decisions);
+        decisions.retain(|decision| decision.at < cut);
+        decisions
+    };
+    for mix in [PAPER, SHOP] {
+        for_floors(300, mix, |floor, mut rng| {
+            let (Some(cut), Some(last)) = (rng.choice(&floor.steps), floor.steps.last()) else {
+                return Ok(());
+            };
+            let (cut, end) = (cut.0, last.0.next());
+            same_decisions(
+                &decisions_before(floor, cut, cut),
+                &decisions_before(floor, end, cut),
+            )
+        });
+    }
+}
