@@ -131,7 +131,7 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-fn wall_time() -> Timestamp {
+pub(crate) fn wall_time() -> Timestamp {
     let since_1970 = std::time::UNIX_EPOCH.elapsed().unwrap_or_default();
     Timestamp::from_millis(since_1970.as_millis() as i64)
 }
