@@ -1,9 +1,120 @@
 //! `millrace compare`.
 
-/// Set policies and machine counts side by side
-#[derive(Debug, clap::Args)]
-pub(super) struct Args {}
+use std::io::{self, Write};
 
-pub(super) fn run(_args: Args) -> anyhow::Result<()> {
-    anyhow::bail!("this command is not built yet")
+use anyhow::{Result, bail};
+
+use super::log_args::LogArgs;
+use super::replay::{progress_bar, warn};
+use super::settings_args::TermsArgs;
+use super::usage;
+use crate::model::{Money, Policy};
+use crate::report::{self, Study, USUAL_POLICIES, Variant, tables};
+
+/// Put policies, machine counts and waiting costs side by side
+///
+/// The log is replayed once for each combination. If it has a delivered_at column, what really
+/// happened is a row too.
+#[derive(Debug, clap::Args)]
+#[command(after_help = "\
+Examples:
+  millrace compare orders.csv --machines 4
+  millrace compare orders.csv --machines 4,5,6 --policy adaptive,fifo+every:1d
+  millrace compare orders.csv --waiting-cost-per-hour 5,10,20 --format csv > costs.csv")]
+pub(super) struct Args {
+    /// Policies, with commas between [default: eight usual ones]
+    #[arg(long, value_name = "POLICY,...", value_delimiter = ',')]
+    policy: Vec<Policy>,
+    /// Numbers of machines at each plant [default: as in the settings]
+    #[arg(long, value_name = "N,...", value_delimiter = ',')]
+    machines: Vec<u32>,
+    /// Costs of an hour of one order's lead time [default: as in the settings]
+    #[arg(long, value_name = "COST,...", value_delimiter = ',')]
+    waiting_cost_per_hour: Vec<Money>,
+    /// How the rows are printed
+    #[arg(long, value_enum, default_value = "text")]
+    format: Format,
+    /// Leave out the lower bound, which takes longer than a replay
+    #[arg(long)]
+    no_bound: bool,
+    #[command(flatten)]
+    log: LogArgs,
+    #[command(flatten)]
+    terms: TermsArgs,
+}
+
+#[derive(Debug, Clone, Copy, clap::ValueEnum)]
+enum Format {
+    Text,
+    Json,
+    Csv,
+}
+
+pub(super) fn run(args: Args) -> Result<()> {
+    let plants = args.terms.load()?;
+    let mut policies = args.policy.clone();
+    if policies.is_empty() {
+        let own = plants.default_config().policy;
+        policies.extend(Some(own).filter(|own| !USUAL_POLICIES.contains(own)));
+        policies.extend(USUAL_POLICIES);
+    }
+    let variants = args.variants(&policies);
+    let log = args.log.read()?;
+    let progress = progress_bar();
+    let study = Study::new(&log, &plants, !args.no_bound, progress.clone());
+    let trials = study.compare(&variants);
+    progress.finish_and_clear();
+    let trials = trials.map_err(|error| usage(error.to_string()))?;
+
+    // Trials at one waiting cost are adjacent, and what happened is priced once for each.
+    let groups = trials.chunk_by(|a, b| a.variant.waiting_cost_per_hour == b.variant.waiting_cost_per_hour);
+    let groups: Vec<_> = groups.map(|group| (study.history(&group[0]), group)).collect();
+    let (mut rows, mut warnings) = (Vec::new(), Vec::new());
+    for (history, trials) in &groups {
+        rows.extend(history);
+        for trial in *trials {
+            rows.push(&trial.figures);
+            for warning in report::warnings(trial, history.as_ref()) {
+                if !warnings.contains(&warning) {
+                    warnings.push(warning);
+                }
+            }
+        }
+    }
+    warn(&warnings);
+
+    let mut out = io::stdout().lock();
+    match args.format {
+        Format::Text => tables::write_table(&rows, &mut out)?,
+        Format::Json => tables::write_json(&rows, &mut out)?,
+        Format::Csv => tables::write_csv(&rows, &mut out)?,
+    }
+    out.flush()?;
+    for trial in &trials {
+        if let Some(unfinished) = report::unfinished_orders(&trial.outcome) {
+            bail!("under {}, {unfinished}", tables::setup(trial));
+        }
+    }
+    Ok(())
+}
+
+impl Args {
+    fn variants(&self, policies: &[Policy]) -> Vec<Variant> {
+        let mut variants = Vec::new();
+        for waiting_cost_per_hour in each_or_unchanged(&self.waiting_cost_per_hour) {
+            for machines in each_or_unchanged(&self.machines) {
+                variants.extend(policies.iter().map(|&policy| Variant {
+                    policy: Some(policy),
+                    machines,
+                    waiting_cost_per_hour,
+                }));
+            }
+        }
+        variants
+    }
+}
+
+fn each_or_unchanged<T: Copy>(values: &[T]) -> impl Iterator<Item = Option<T>> {
+    let unchanged = values.is_empty().then_some(None);
+    values.iter().copied().map(Some).chain(unchanged)
 }

@@ -1,9 +1,157 @@
 //! `millrace replay`.
 
-/// Put an order log through the scheduler
-#[derive(Debug, clap::Args)]
-pub(super) struct Args {}
+use std::io::{self, Write};
+use std::path::PathBuf;
 
-pub(super) fn run(_args: Args) -> anyhow::Result<()> {
-    anyhow::bail!("this command is not built yet")
+use anyhow::{Result, bail};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use jiff::tz::TimeZone;
+
+use super::log_args::LogArgs;
+use super::settings_args::SettingsArgs;
+use crate::model::Millis;
+use crate::report::openmetrics::Backfill;
+use crate::report::{self, Study, Trial, Variant, page, tables};
+use crate::settings::Plants;
+use crate::wire;
+use output::Output;
+
+mod output;
+
+/// Put an order log through the scheduler, and say what it would have cost
+///
+/// The decisions are those that the service makes from the same orders on the event clock.
+#[derive(Debug, clap::Args)]
+#[command(after_help = "\
+Examples:
+  millrace replay orders.csv --machines 4 --report report.html
+  millrace replay orders.xlsx --column customer=Client --waiting-cost-per-hour 5
+  millrace replay orders.csv --events decisions.jsonl --format json
+  millrace replay --topic --from 2025-03-01T00:00:00Z --to 2025-04-01T00:00:00Z")]
+pub(super) struct Args {
+    /// Write a report, as one HTML file that works offline
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
+    /// Write every decision as a line of JSON
+    #[arg(long, value_name = "FILE")]
+    events: Option<PathBuf>,
+    /// Write the plants' metrics over time, for promtool to backfill into Prometheus
+    #[arg(long, value_name = "FILE")]
+    openmetrics: Option<PathBuf>,
+    /// The time between two samples [default: 1m, or 5m for more than a week]
+    #[arg(long, value_name = "DURATION", requires = "openmetrics", value_parser = sample_step)]
+    openmetrics_step: Option<Millis>,
+    /// How the summary is printed
+    #[arg(long, value_enum, default_value = "text")]
+    format: Format,
+    /// Leave out the lower bound, which takes longer than the replay
+    #[arg(long)]
+    no_bound: bool,
+    #[command(flatten)]
+    log: LogArgs,
+    #[command(flatten)]
+    settings: SettingsArgs,
+}
+
+#[derive(Debug, Clone, Copy, clap::ValueEnum)]
+enum Format {
+    Text,
+    Json,
+}
+
+pub(super) fn run(args: Args) -> Result<()> {
+    let plants = args.settings.load_plants()?;
+    let paths = [&args.events, &args.report, &args.openmetrics].map(Option::as_deref);
+    output::check_distinct(&paths, &args.log.logs)?;
+    let log = args.log.read()?;
+    // Before the work, so that a wrong path is not found out at its end.
+    let [events, html, openmetrics] = paths.map(|path| path.map(Output::create).transpose());
+    let (events, html, openmetrics) = (events?, html?, openmetrics?);
+
+    let progress = progress_bar();
+    let study = Study::new(&log, &plants, !args.no_bound, progress.clone());
+    let trial = match events {
+        Some(file) => trial_with_events(&study, file)?,
+        None => study.trial(Variant::default(), |_, _| {})?,
+    };
+    let history = study.history(&trial);
+    if let Some(file) = html {
+        let (source, zone) = (args.source(), args.zone(&plants));
+        let page = page::render(&study, &trial, history.as_ref(), &source, &zone)?;
+        file.fill(|out| out.write_all(page.as_bytes()))?;
+    }
+    if let Some(file) = openmetrics {
+        let backfill = Backfill::of(&study, &trial, args.openmetrics_step)?;
+        file.fill(|out| backfill.write(out))?;
+    }
+    progress.finish_and_clear();
+
+    warn(&report::warnings(&trial, history.as_ref()));
+    let mut out: Box<dyn Write> = match paths.into_iter().flatten().any(output::is_stdout) {
+        true => Box::new(io::stderr().lock()),
+        false => Box::new(io::stdout().lock()),
+    };
+    match args.format {
+        Format::Text => tables::write_summary(&trial, history.as_ref(), &mut out)?,
+        Format::Json => tables::write_summary_json(&trial, history.as_ref(), &mut out)?,
+    }
+    if let Some(unfinished) = report::unfinished_orders(&trial.outcome) {
+        bail!(unfinished);
+    }
+    Ok(())
+}
+
+fn trial_with_events(study: &Study, file: Output) -> Result<Trial> {
+    let trial = file.fill(|out| {
+        let (mut lines, mut written) = (Vec::new(), Ok(()));
+        let trial = study.trial(Variant::default(), |plant, decision| {
+            if written.is_ok() {
+                lines.clear();
+                wire::write_decision_lines(plant, decision, &mut lines);
+                written = out.write_all(&lines);
+            }
+        });
+        written.map(|()| trial)
+    });
+    Ok(trial??)
+}
+
+impl Args {
+    /// What the report calls the log: file names without their folders, since it gets forwarded.
+    fn source(&self) -> String {
+        let names = self.log.logs.iter().map(|path| match path.file_name() {
+            Some(name) if name != "-" => name.to_string_lossy(),
+            _ => "standard input".into(),
+        });
+        names.collect::<Vec<_>>().join(", ")
+    }
+
+    /// The zone in which the report shows times.
+    fn zone(&self, plants: &Plants) -> TimeZone {
+        let calendar = plants.default_config().calendar.as_ref();
+        let of_plant = calendar.and_then(|calendar| TimeZone::get(&calendar.zone).ok());
+        of_plant.unwrap_or(TimeZone::UTC)
+    }
+}
+
+fn sample_step(text: &str) -> Result<Millis, String> {
+    match text.parse::<Millis>().map_err(|error| error.to_string())? {
+        step if (Millis::SECOND..=Millis::DAY).contains(&step) => Ok(step),
+        _ => Err("it is out of range; give 1s to 1d".into()),
+    }
+}
+
+/// A bar on standard error, drawn only if that is a terminal.
+pub(super) fn progress_bar() -> ProgressBar {
+    let style = ProgressStyle::with_template("replaying {wide_bar} {percent:>3}%");
+    ProgressBar::new(0)
+        .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
+        .with_finish(ProgressFinish::AndClear)
+}
+
+pub(super) fn warn(warnings: &[String]) {
+    for warning in warnings {
+        // A closed standard error is no reason to withhold the results.
+        let _ = writeln!(io::stderr(), "warning: {warning}");
+    }
 }

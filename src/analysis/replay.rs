@@ -1,1 +1,0 @@
-//! A log through the scheduler.

@@ -1,0 +1,137 @@
+//! The figures by which a schedule is judged.
+
+use serde::Serialize;
+
+use crate::analysis::replay::PlantOutcome;
+use crate::model::{Ledger, Money, PlantConfig};
+
+/// One schedule's figures. The field names are those of the JSON and CSV output; a figure that is
+/// not known is `null` or empty there.
+#[derive(Debug, Clone, Default, Serialize)]
+pub(crate) struct Figures {
+    /// This and the next two settings are absent where the plants differ in them.
+    pub policy: Option<String>,
+    pub machines: Option<u32>,
+    pub waiting_cost_per_hour: Option<f64>,
+    pub orders: u64,
+    pub delivered: u64,
+    pub cancelled: u64,
+    pub unfinished: u64,
+    pub deliveries: u64,
+    pub preemptions: Option<u64>,
+    pub flow_time_s: Option<f64>,
+    pub lag_time_s: Option<f64>,
+    pub lead_time_s: f64,
+    pub lead_time_mean_s: Option<f64>,
+    pub lead_time_p50_s: Option<f64>,
+    pub lead_time_p95_s: Option<f64>,
+    pub lead_time_max_s: Option<f64>,
+    /// The machines' working time as a share of all time from first event to last completion.
+    pub utilisation: Option<f64>,
+    pub waiting_cost: f64,
+    pub delivery_cost: f64,
+    pub total_cost: f64,
+    /// No schedule of these orders on these machines costs less.
+    pub lower_bound: Option<f64>,
+    /// The total cost's excess over the bound, as a share of the bound.
+    pub above_bound: Option<f64>,
+    /// Why there is no bound.
+    pub lower_bound_withheld: Option<String>,
+}
+
+impl Figures {
+    /// The figures of some plants together. `lead_times_ms` has one for each delivered order.
+    pub(super) fn of(plants: &[PlantOutcome], lead_times_ms: &mut [i64]) -> Self {
+        let mut ledger = Ledger::default();
+        let mut capacity_ms = 0;
+        for plant in plants {
+            ledger += &plant.ledger;
+            let span = plant.last_completion - plant.span.0;
+            capacity_ms += span.wide() * i128::from(plant.config.machines);
+        }
+        let share = ledger.busy_time_ms as f64 / capacity_ms as f64;
+        Self {
+            policy: shared(plants, |config| config.policy).map(|policy| policy.to_string()),
+            machines: shared(plants, |config| config.machines),
+            waiting_cost_per_hour: shared(plants, |config| config.waiting_cost_per_hour)
+                .map(Money::to_f64),
+            unfinished: plants.iter().map(|p| p.unfinished.len() as u64).sum(),
+            preemptions: Some(ledger.preemptions),
+            flow_time_s: Some(seconds(ledger.flow_time_ms)),
+            lag_time_s: Some(seconds(ledger.lag_time_ms)),
+            // Work on an order that was never completed can lie beyond the last completion.
+            utilisation: (capacity_ms > 0).then_some(share.min(1.0)),
+            ..Self::of_deliveries(&ledger, lead_times_ms)
+        }
+    }
+
+    /// The figures that need no knowledge of the machines.
+    pub(super) fn of_deliveries(ledger: &Ledger, lead_times_ms: &mut [i64]) -> Self {
+        let lead_time_s = seconds(ledger.lead_time_ms());
+        let delivered = ledger.orders_delivered;
+        Self {
+            orders: ledger.orders_released,
+            delivered,
+            cancelled: ledger.orders_cancelled,
+            deliveries: ledger.deliveries,
+            lead_time_s,
+            lead_time_mean_s: (delivered > 0).then(|| lead_time_s / delivered as f64),
+            lead_time_p50_s: percentile(lead_times_ms, 50),
+            lead_time_p95_s: percentile(lead_times_ms, 95),
+            lead_time_max_s: lead_times_ms.iter().max().map(|&ms| seconds(ms.into())),
+            waiting_cost: ledger.waiting_cost().to_f64(),
+            delivery_cost: ledger.delivery_cost.to_f64(),
+            total_cost: ledger.total_cost().to_f64(),
+            ..Self::default()
+        }
+    }
+
+    pub(super) fn set_bound(&mut self, bound: Result<f64, String>) {
+        // The cost leaves unfinished orders out, and the bound does not.
+        let complete = self.unfinished == 0;
+        let bound = bound.and_then(|bound| match complete {
+            true => Ok(bound),
+            false => Err("some orders were never delivered".into()),
+        });
+        self.lower_bound = bound.as_ref().ok().copied();
+        self.lower_bound_withheld = bound.err();
+        self.above_bound = (self.lower_bound)
+            .filter(|&bound| bound > 0.0)
+            .map(|bound| self.total_cost / bound - 1.0);
+    }
+
+    /// The policy, as a row or a sentence names it.
+    pub(super) fn label(&self) -> &str {
+        self.policy.as_deref().unwrap_or("each plant's policy")
+    }
+}
+
+/// A setting, if every plant has the same.
+fn shared<T: PartialEq>(plants: &[PlantOutcome], of: impl Fn(&PlantConfig) -> T) -> Option<T> {
+    let mut values = plants.iter().map(|plant| of(&plant.config));
+    let first = values.next()?;
+    values.all(|value| value == first).then_some(first)
+}
+
+/// The least time that at least `percent` of the times do not exceed, in seconds.
+fn percentile(times_ms: &mut [i64], percent: usize) -> Option<f64> {
+    let rank = (times_ms.len() * percent).div_ceil(100).checked_sub(1)?;
+    Some(seconds((*times_ms.select_nth_unstable(rank).1).into()))
+}
+
+pub(super) fn seconds(millis: i128) -> f64 {
+    millis as f64 / 1e3
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_percentile_is_one_of_the_times() {
+        let mut times = [4_000, 1_000, 3_000, 2_000];
+        assert_eq!(percentile(&mut times, 50), Some(2.0));
+        assert_eq!(percentile(&mut times, 95), Some(4.0));
+        assert_eq!(percentile(&mut [], 50), None);
+    }
+}

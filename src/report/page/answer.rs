@@ -1,0 +1,141 @@
+//! The top of the page: what a reader who goes no further should take away.
+
+use super::Findings;
+use super::html::{Text, each};
+use crate::model::Policy;
+use crate::report::words::{UNKNOWN, count, duration, percent, percent_at_most, round_money};
+use crate::report::{Figures, Trial};
+
+/// What a saving is measured from.
+struct Yardstick<'a> {
+    figures: &'a Figures,
+    in_full: &'static str,
+    in_short: &'static str,
+}
+
+impl Findings<'_> {
+    /// What happened, if the log tells all of it; else working without a scheduler.
+    fn yardstick(&self) -> Option<Yardstick<'_>> {
+        let happened = self.history.map(|history| Yardstick {
+            figures: history,
+            in_full: "what really happened",
+            in_short: "as it happened",
+        });
+        let baseline = self.baseline.map(|trial| Yardstick {
+            figures: &trial.figures,
+            in_full: "making them in turn and sending each at once",
+            in_short: "without scheduling",
+        });
+        let whole = |figures: &Figures| figures.unfinished == 0 && figures.total_cost > 0.0;
+        let mut yardsticks = happened.into_iter().chain(baseline);
+        yardsticks.find(|stick| whole(stick.figures) && whole(&self.trial.figures))
+    }
+}
+
+pub(super) fn sentence(findings: &Findings) -> String {
+    let cost = findings.trial.figures.total_cost;
+    let opening = format!("These orders would have cost <b>{}</b>", round_money(cost));
+    let Some(Yardstick { figures, in_full, .. }) = findings.yardstick() else {
+        return opening + ".";
+    };
+    let share = percent((cost / figures.total_cost - 1.0).abs());
+    match cost - figures.total_cost {
+        0.0 => format!("{opening}, the same as {in_full}."),
+        ..0.0 => format!(r#"{opening}, <b class="good">{share} less</b> than {in_full}."#),
+        _ => format!(r#"{opening}, <b class="bad">{share} more</b> than {in_full}."#),
+    }
+}
+
+pub(super) fn tiles(findings: &Findings) -> String {
+    let (figures, yardstick) = (&findings.trial.figures, findings.yardstick());
+    let against = |figure: fn(&Figures) -> String| {
+        let other = yardstick.as_ref();
+        let note = other.map(|other| format!("{} {}", figure(other.figures), other.in_short));
+        (figure(figures), note.unwrap_or_default())
+    };
+    let mut tiles = Vec::new();
+    if let Some(other) = &yardstick {
+        let (cost, before) = (figures.total_cost, other.figures.total_cost);
+        let note = format!("on {} {}", round_money(before), other.in_short);
+        let title = if cost <= before { "Saving" } else { "Extra cost" };
+        tiles.push((title, (round_money((before - cost).abs()), note)));
+    }
+    let lead_time = |of: &Figures| of.lead_time_mean_s.map_or(UNKNOWN.into(), duration);
+    tiles.push(("Mean lead time", against(lead_time)));
+    tiles.push(("Delivery trips", against(|of| count(of.deliveries))));
+    if let Some(larger) = findings.one_more_machine {
+        let title = match findings.trial.outcome.plants.len() {
+            1 => "One more machine",
+            _ => "One more machine at each plant",
+        };
+        let saving = figures.total_cost - larger.total_cost;
+        let verb = if saving >= 0.0 { "saves" } else { "adds" };
+        let value = format!("{verb} {}", round_money(saving.abs()));
+        if figures.unfinished == larger.unfinished {
+            tiles.push((title, (value, "before the machine's own cost".into())));
+        }
+    }
+    each(tiles, |(title, (value, note))| {
+        format!(r#"<div class="tile"><span>{title}</span><b>{value}</b><span>{note}</span></div>"#)
+    })
+}
+
+/// How much room is left, and whether another policy did better.
+pub(super) fn verdict(findings: &Findings) -> String {
+    let figures = &findings.trial.figures;
+    let mut text = match (figures.lower_bound.zip(figures.above_bound), &figures.lower_bound_withheld) {
+        (Some((bound, share)), _) => format!(
+            "No schedule, even one made knowing the future, costs less than {} (the dashed line). \
+             So this one is at most {} above the best possible.",
+            round_money(bound),
+            percent_at_most(share)
+        ),
+        (None, Some(reason)) => format!("There is no lower bound: {}.", Text(reason)),
+        (None, None) => String::new(),
+    };
+    let rivals = findings.rivals.iter().map(|rival| &rival.figures);
+    let cheapest = rivals
+        .filter(|rival| rival.unfinished == 0 && rival.total_cost < figures.total_cost)
+        .min_by(|a, b| a.total_cost.total_cmp(&b.total_cost));
+    if let Some(rival) = cheapest {
+        let saving = round_money(figures.total_cost - rival.total_cost);
+        text += &format!(" On this log, {} is cheaper by {saving}.", rival.label());
+    }
+    text
+}
+
+/// The prices behind every figure.
+pub(super) fn prices(trial: &Trial) -> String {
+    match trial.outcome.plants.as_slice() {
+        [plant] => format!(
+            "An hour of one order's lead time costs {}. A trip costs what the log or the customer \
+             table says, else {}.",
+            plant.config.waiting_cost_per_hour, plant.config.delivery_cost
+        ),
+        _ => "Each plant's own prices for an hour of lead time and for a trip apply.".into(),
+    }
+}
+
+/// A policy in a planner's words.
+pub(super) fn gloss(label: &str) -> String {
+    use crate::model::{DeliveryRule, ProductionRule};
+    let (production, delivery) = match label.parse() {
+        Ok(Policy::Pair(production, delivery)) => (production, delivery),
+        Ok(Policy::Adaptive) => return "short jobs first; trips timed by what is coming".into(),
+        Err(_) => return String::new(),
+    };
+    let production = match production {
+        ProductionRule::Batched | ProductionRule::Single => "short jobs first, by customer",
+        ProductionRule::Srpt => "shortest job first",
+        ProductionRule::Fifo => "jobs in turn",
+    };
+    match delivery {
+        DeliveryRule::BreakEven => format!("{production}; sent once waiting has cost a trip"),
+        DeliveryRule::Phased => format!("{production}; sent batch by batch"),
+        DeliveryRule::Immediate => format!("{production}; each sent at once"),
+        DeliveryRule::Every(period) => {
+            let period = duration(period.as_millis() as f64 / 1e3);
+            format!("{production}; a truck every {period}")
+        }
+    }
+}

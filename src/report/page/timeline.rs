@@ -1,0 +1,202 @@
+//! The data of the machine timeline, in a bounded number of bytes: every job and trip while the
+//! room lasts, and from there on only how busy each machine was.
+
+use std::collections::BTreeMap;
+
+use jiff::tz::TimeZone;
+use serde::Serialize;
+
+use super::detail::CustomerCosts;
+use super::html::{Text, embedded_json};
+use crate::analysis::replay::PlantOutcome;
+use crate::model::{Action, Assignment, Decision, DecisionKind, Name, Reason, Timestamp};
+use crate::report::Trial;
+use crate::report::words::{count, duration, local_time};
+
+/// Bytes for jobs, trips and their names. The slices take at most 0.5 MB more.
+const ROOM: usize = 3_000_000;
+const MOST_MACHINES: u32 = 48;
+const SLICES: usize = 2_000;
+
+/// Start, end, machine, customer, order id, and whether it was finished.
+#[derive(Serialize)]
+struct Job(i64, i64, u32, usize, String, bool);
+
+/// Time, customer, orders and reason.
+#[derive(Serialize)]
+struct Trip(i64, usize, usize, usize);
+
+/// Times are milliseconds after `origin`; customers and reasons are places in their lists.
+pub(super) struct Timeline {
+    plant: Name,
+    machines: Vec<String>,
+    origin: Timestamp,
+    length_ms: i64,
+    /// For each machine, when its job began and, if that is shown, its place in `jobs`.
+    running: Vec<Option<(i64, Option<usize>)>>,
+    jobs: Vec<Job>,
+    trips: Vec<Trip>,
+    customers: BTreeMap<Name, usize>,
+    bytes: usize,
+    /// When the room ran out.
+    cut_at: Option<i64>,
+    slice_ms: i64,
+    busy_ms: Vec<Vec<i64>>,
+    trips_by_slice: Vec<u64>,
+}
+
+impl Timeline {
+    pub fn of_busiest(trial: &Trial) -> Option<Self> {
+        let plants = trial.outcome.plants.iter().rev();
+        plants.max_by_key(|p| p.ledger.orders_released).map(Self::new)
+    }
+
+    fn new(plant: &PlantOutcome) -> Self {
+        let machines = plant.config.machines.min(MOST_MACHINES) as usize;
+        let name = |number: usize| match plant.config.machine_names.get(number) {
+            Some(name) => name.to_string(),
+            None => format!("machine {number}"),
+        };
+        let length_ms = (plant.span.1 - plant.span.0).as_millis();
+        Self {
+            plant: plant.name.clone(),
+            machines: (0..machines).map(name).collect(),
+            origin: plant.span.0,
+            length_ms,
+            running: vec![None; machines],
+            jobs: Vec::new(),
+            trips: Vec::new(),
+            customers: BTreeMap::new(),
+            bytes: 0,
+            cut_at: None,
+            slice_ms: length_ms / SLICES as i64 + 1,
+            busy_ms: vec![vec![0; SLICES]; machines],
+            trips_by_slice: vec![0; SLICES],
+        }
+    }
+
+    pub fn observe(&mut self, plant: &Name, decision: &Decision) {
+        if *plant != self.plant {
+            return;
+        }
+        let at = (decision.at - self.origin).as_millis().clamp(0, self.length_ms);
+        if self.bytes > ROOM {
+            self.cut_at.get_or_insert(at);
+        }
+        match &decision.kind {
+            DecisionKind::Assignment(assignment) => self.assign(at, assignment),
+            DecisionKind::Delivery(delivery) => {
+                self.trips_by_slice[(at / self.slice_ms) as usize] += 1;
+                if self.cut_at.is_none() {
+                    let reason = Reason::ALL.iter().position(|&r| r == delivery.reason);
+                    let customer = self.number_of(&delivery.customer);
+                    let trip = Trip(at, customer, delivery.orders.len(), reason.unwrap_or(0));
+                    self.spend(&trip);
+                    self.trips.push(trip);
+                }
+            }
+            DecisionKind::Cancellation(_) => {}
+        }
+    }
+
+    fn assign(&mut self, at: i64, assignment: &Assignment) {
+        let shown = |&machine: &u32| (machine as usize) < self.machines.len();
+        let Some(machine) = assignment.machine.filter(shown) else {
+            return;
+        };
+        let lane = machine as usize;
+        if matches!(assignment.action, Action::Started | Action::Resumed) {
+            let place = self.cut_at.is_none().then(|| {
+                let customer = self.number_of(&assignment.customer);
+                let id = assignment.order_id.to_string();
+                let job = Job(at, self.length_ms, machine, customer, id, false);
+                self.spend(&job);
+                self.jobs.push(job);
+                self.jobs.len() - 1
+            });
+            self.running[lane] = Some((at, place));
+        } else if let Some((since, place)) = self.running[lane].take() {
+            for slice in since / self.slice_ms..=at / self.slice_ms {
+                let start = slice * self.slice_ms;
+                self.busy_ms[lane][slice as usize] += at.min(start + self.slice_ms) - since.max(start);
+            }
+            if let Some(place) = place {
+                let Job(_, end, _, _, _, finished) = &mut self.jobs[place];
+                (*end, *finished) = (at, assignment.action == Action::Completed);
+            }
+        }
+    }
+
+    fn number_of(&mut self, customer: &Name) -> usize {
+        if let Some(&number) = self.customers.get(customer) {
+            return number;
+        }
+        self.spend(&customer.to_string());
+        let number = self.customers.len();
+        self.customers.insert(customer.clone(), number);
+        number
+    }
+
+    fn spend(&mut self, item: &impl Serialize) {
+        self.bytes += embedded_json(item).len() + 1;
+    }
+
+    /// Says what the timeline leaves out or aggregates.
+    pub fn note(&self, trial: &Trial, zone: &TimeZone) -> String {
+        let plants = &trial.outcome.plants;
+        let mut note = String::new();
+        if plants.len() > 1 {
+            let (plant, plants) = (&self.plant, count(plants.len() as u64));
+            note += &format!(" This is {plant}, the busiest of {plants} plants.");
+        }
+        let plant = plants.iter().find(|plant| plant.name == self.plant);
+        let machines = plant.map_or(0, |plant| plant.config.machines);
+        if machines > MOST_MACHINES {
+            let machines = count(machines.into());
+            note += &format!(" The first {MOST_MACHINES} of {machines} machines are shown.");
+        }
+        if let Some(cut_at) = self.cut_at {
+            let cut_at = Timestamp::from_millis(self.origin.as_millis() + cut_at);
+            note += &format!(
+                " To keep the file small, single jobs and trips end on {}. From there on the \
+                 timeline is aggregated: the darker a slice of {}, the busier.",
+                local_time(cut_at, zone, "%-d %b %Y at %H:%M"),
+                duration(self.slice_ms as f64 / 1e3)
+            );
+        }
+        Text(&note).to_string()
+    }
+
+    /// What `timeline.js` reads. The `dearest` customers get colours of their own.
+    pub fn to_json(&self, dearest: &[(Name, CustomerCosts)], zone: &TimeZone) -> String {
+        let mut customers = vec![String::new(); self.customers.len()];
+        for (name, &number) in &self.customers {
+            customers[number] = name.to_string();
+        }
+        let coloured = dearest.iter().filter_map(|(name, _)| self.customers.get(name));
+        let percents = |lane: &Vec<i64>| -> Vec<i128> {
+            let percent = |&ms: &i64| i128::from(ms) * 100 / i128::from(self.slice_ms);
+            lane.iter().map(percent).collect()
+        };
+        let slices = self.cut_at.map(|cut_at| {
+            serde_json::json!({
+                "from": cut_at,
+                "length": self.slice_ms,
+                "busy": self.busy_ms.iter().map(percents).collect::<Vec<_>>(),
+                "trips": self.trips_by_slice,
+            })
+        });
+        embedded_json(&serde_json::json!({
+            "origin": self.origin.as_millis(),
+            "length": self.length_ms,
+            "zone": zone.iana_name().unwrap_or("UTC"),
+            "machines": self.machines,
+            "customers": customers,
+            "coloured": coloured.collect::<Vec<_>>(),
+            "reasons": Reason::ALL.iter().map(|r| r.explanation()).collect::<Vec<_>>(),
+            "jobs": self.jobs,
+            "trips": self.trips,
+            "slices": slices,
+        }))
+    }
+}

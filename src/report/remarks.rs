@@ -1,0 +1,132 @@
+//! What a reader must know before trusting the figures.
+
+
+use super::words::{count, counted, percent};
+use super::{Figures, Trial};
+use crate::analysis::replay::{Outcome, PlantOutcome};
+use crate::model::{PlantConfig, Shift};
+
+/// Fewer orders than this are a burst, not a load.
+const FEWEST_FOR_A_LOAD: u64 = 20;
+/// Plants or orders named in one remark.
+const MOST_NAMED: usize = 10;
+
+/// Overloaded plants, refused events and gaps in the history, one sentence or two for each.
+pub(crate) fn warnings(trial: &Trial, history: Option<&Figures>) -> Vec<String> {
+    let Outcome { plants, refused } = &trial.outcome;
+    let mut overloads = plants.iter().filter_map(|p| overload(p, plants.len() > 1));
+    let mut warnings: Vec<_> = overloads.by_ref().take(MOST_NAMED).collect();
+    if let more @ 1.. = overloads.count() as u64 {
+        let more = counted(more, "more plant is", "more plants are");
+        warnings.push(format!("{more} overloaded too"));
+    }
+    for (cause, (number, first)) in &refused.causes {
+        let events = counted(*number, "event was", "events were");
+        warnings.push(format!("{events} refused as {cause}; the first: {first}"));
+    }
+    if let Some(history) = history.filter(|history| history.unfinished > 0) {
+        warnings.push(format!(
+            "{} of the {} orders have no delivered_at, so the cost of what happened leaves them \
+             out and is too low to compare",
+            count(history.unfinished),
+            count(history.orders)
+        ));
+    }
+    warnings
+}
+
+/// Names the orders that can never be delivered, if there are any.
+pub(crate) fn unfinished_orders(outcome: &Outcome) -> Option<String> {
+    let plants = || outcome.plants.iter();
+    let total: usize = plants().map(|plant| plant.unfinished.len()).sum();
+    let several = outcome.plants.len() > 1;
+    let mut named: Vec<_> = plants()
+        .flat_map(|plant| plant.unfinished.iter().map(|id| (&plant.name, id)))
+        .take(MOST_NAMED)
+        .map(|(plant, id)| match several {
+            true => format!("{id} at {plant}"),
+            false => id.to_string(),
+        })
+        .collect();
+    if total > named.len() {
+        named.push(format!("and {} more", count((total - named.len()) as u64)));
+    }
+    (total > 0).then(|| {
+        format!(
+            "{} cannot finish, which the costs leave out: {}\n  the log ends with their machines \
+             down or without their order_finished; add the missing events",
+            counted(total as u64, "order", "orders"),
+            named.join(", ")
+        )
+    })
+}
+
+fn overload(plant: &PlantOutcome, by_name: bool) -> Option<String> {
+    let machines = plant.config.machines;
+    let open_ms = (plant.last_release - plant.span.0).wide() as f64 * working_share(&plant.config);
+    let needed = plant.work_ms as f64 / open_ms;
+    if plant.ledger.orders_released < FEWEST_FOR_A_LOAD
+        || plant.work_ms == 0
+        || needed <= f64::from(machines)
+    {
+        return None;
+    }
+    let place = match by_name {
+        true => format!("plant {}", plant.name),
+        false => "the plant".into(),
+    };
+    if open_ms == 0.0 {
+        return Some(format!(
+            "all orders of {place} are released at one instant; check the released_at column"
+        ));
+    }
+    Some(format!(
+        "{place} is overloaded: its orders bring {} of the work that {} can do while they arrive, \
+         so the backlog grows and drives the cost; it takes {} to keep up, unless the unit of the \
+         processing times is wrong",
+        percent(needed / f64::from(machines)),
+        counted(machines.into(), "machine", "machines"),
+        count(needed.ceil() as u64),
+    ))
+}
+
+/// The share of an ordinary week in which the machines run.
+fn working_share(config: &PlantConfig) -> f64 {
+    const DAY: usize = Shift::MINUTES_A_DAY as usize;
+    let calendar = config.calendar.as_ref();
+    let Some(calendar) = calendar.filter(|calendar| !calendar.working.is_empty()) else {
+        return 1.0;
+    };
+    // Shifts may overlap, and Sunday's may run into Monday.
+    let mut open = vec![false; 7 * DAY];
+    for shift in &calendar.working {
+        for minute in shift.start_minute..shift.end_minute {
+            open[(usize::from(shift.weekday) * DAY + usize::from(minute)) % (7 * DAY)] = true;
+        }
+    }
+    open.iter().filter(|&&open| open).count() as f64 / open.len() as f64
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::Calendar;
+
+    #[test]
+    fn overlapping_shifts_count_once_even_across_the_weekend() {
+        let shift = |weekday, from: u16, to: u16| Shift {
+            weekday,
+            start_minute: from * 60,
+            end_minute: to * 60,
+        };
+        // Sunday 22:00 to Monday 06:00 and Monday 04:00 to 19:00 are 21 of a week's 168 hours.
+        let config = PlantConfig {
+            calendar: Some(Calendar {
+                working: vec![shift(6, 22, 30), shift(0, 4, 19)],
+                ..Calendar::default()
+            }),
+            ..PlantConfig::default()
+        };
+        assert_eq!(working_share(&config), 0.125);
+    }
+}

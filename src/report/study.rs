@@ -1,0 +1,261 @@
+//! One log, replayed under any number of variants of its settings.
+
+use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::thread;
+
+use indicatif::ProgressBar;
+
+use super::Figures;
+use crate::analysis::bound::lower_bound;
+use crate::analysis::replay::{Observer, Outcome, PlantOutcome, Replay, Reports};
+use crate::model::DeliveryRule::{BreakEven, Every, Immediate, Phased};
+use crate::model::ProductionRule::{Batched, Fifo, Srpt};
+use crate::model::{
+    Command, Completion, ConfigError, Decision, DecisionKind, Event, Millis, Money, Name, Policy,
+    Refusal,
+};
+use crate::order_log::Log;
+use crate::settings::Plants;
+
+/// The policies that are compared unless the user names others.
+pub(crate) const USUAL_POLICIES: [Policy; 8] = [
+    Policy::Adaptive,
+    Policy::PAPER,
+    Policy::Pair(Batched, Phased),
+    Policy::Pair(Srpt, BreakEven),
+    Policy::Pair(Srpt, Immediate),
+    Policy::Pair(Fifo, BreakEven),
+    Policy::Pair(Fifo, Every(Millis::DAY)),
+    Policy::BASELINE,
+];
+
+/// Events between two moves of the progress bar.
+const STRIDE: usize = 4_096;
+
+/// What is changed from the settings, at every plant.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Variant {
+    pub policy: Option<Policy>,
+    pub machines: Option<u32>,
+    pub waiting_cost_per_hour: Option<Money>,
+}
+
+/// One replay of the log.
+#[derive(Debug, Clone)]
+pub(crate) struct Trial {
+    pub variant: Variant,
+    pub outcome: Outcome,
+    pub figures: Figures,
+    /// In the order of the outcome's plants.
+    pub by_plant: Vec<Figures>,
+}
+
+/// Each plant's lower bound, or why it has none.
+type Bounds = Vec<Result<Money, String>>;
+/// The parts of a variant that a bound depends on.
+type Terms = (Option<u32>, Option<Money>);
+
+pub(crate) struct Study<'a> {
+    pub(super) log: &'a Log,
+    plants: &'a Plants,
+    reports: Reports,
+    /// Each is worked out by the first trial that needs it. With no map, none is wanted.
+    bounds: Option<Mutex<BTreeMap<Terms, Arc<OnceLock<Bounds>>>>>,
+    progress: ProgressBar,
+}
+
+impl<'a> Study<'a> {
+    /// Each replay lengthens `progress` by the log's events, and moves it on as it plays them.
+    pub fn new(log: &'a Log, plants: &'a Plants, with_bound: bool, progress: ProgressBar) -> Self {
+        let is_report = |event: &Event| matches!(event.command, Command::Finish(_));
+        Self {
+            log,
+            plants,
+            reports: match log.events.iter().any(is_report) {
+                true => Reports::InLog,
+                false => Reports::Simulated,
+            },
+            bounds: with_bound.then(Mutex::default),
+            progress,
+        }
+    }
+
+    /// Replays the log, showing each decision to `listener`.
+    pub fn trial(
+        &self,
+        variant: Variant,
+        listener: impl FnMut(&Name, &Decision),
+    ) -> Result<Trial, ConfigError> {
+        self.expect_replays(1);
+        self.judge(variant, listener)
+    }
+
+    /// A trial of each variant, on as many threads as there are cores.
+    pub fn compare(&self, variants: &[Variant]) -> Result<Vec<Trial>, ConfigError> {
+        for &variant in variants {
+            self.settings(variant)?;
+        }
+        self.expect_replays(variants.len());
+        let trials: Vec<_> = variants.iter().map(|_| OnceLock::new()).collect();
+        let next = AtomicUsize::new(0);
+        let work = || {
+            let turns = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+            for turn in turns.take_while(|&turn| turn < variants.len()) {
+                trials[turn].get_or_init(|| self.judge(variants[turn], |_, _| {}));
+            }
+        };
+        thread::scope(|scope| {
+            let cores = thread::available_parallelism().map_or(1, usize::from);
+            for _ in 1..cores.min(variants.len()) {
+                scope.spawn(work);
+            }
+            work();
+        });
+        trials.into_iter().filter_map(OnceLock::into_inner).collect()
+    }
+
+    /// Replays the log for an observer that wants a sample every `step`.
+    pub(super) fn watch(
+        &self,
+        variant: Variant,
+        step: Millis,
+        observer: &mut impl Observer,
+    ) -> Result<Outcome, ConfigError> {
+        self.expect_replays(1);
+        self.play(variant, Some(step), observer)
+    }
+
+    /// The events that the plants took in `trial`, with their places in the log.
+    pub(super) fn admitted(&self, trial: &Trial) -> impl Iterator<Item = (usize, &'a Event)> {
+        let refused = &trial.outcome.refused.positions;
+        let events = self.log.events.iter().enumerate();
+        events.filter(|(position, _)| refused.binary_search(position).is_err())
+    }
+
+    fn expect_replays(&self, replays: usize) {
+        self.progress.inc_length((replays * self.log.events.len()) as u64);
+    }
+
+    fn settings(&self, variant: Variant) -> Result<Plants, ConfigError> {
+        self.plants.map(|config| {
+            config.policy = variant.policy.unwrap_or(config.policy);
+            config.machines = variant.machines.unwrap_or(config.machines);
+            config.machine_names.truncate(config.machines as usize);
+            let rate = &mut config.waiting_cost_per_hour;
+            *rate = variant.waiting_cost_per_hour.unwrap_or(*rate);
+        })
+    }
+
+    fn play(
+        &self,
+        variant: Variant,
+        sample_step: Option<Millis>,
+        observer: &mut impl Observer,
+    ) -> Result<Outcome, ConfigError> {
+        let plants = self.settings(variant)?;
+        let mut replay = Replay::new(|plant| Arc::clone(plants.get(plant)), self.reports);
+        if let Some(step) = sample_step {
+            replay = replay.sampled_every(step);
+        }
+        let mut position = 0;
+        for events in self.log.events.chunks(STRIDE) {
+            for event in events {
+                replay.feed(event, self.log.actual_processing_times.get(position), observer)?;
+                position += 1;
+            }
+            self.progress.inc(events.len() as u64);
+        }
+        Ok(replay.finish(observer))
+    }
+
+    fn judge(
+        &self,
+        variant: Variant,
+        mut listener: impl FnMut(&Name, &Decision),
+    ) -> Result<Trial, ConfigError> {
+        let mut lead_times: BTreeMap<Name, Vec<i64>> = BTreeMap::new();
+        let outcome = self.play(variant, None, &mut |plant: &Name, decision: &Decision| {
+            listener(plant, decision);
+            if let DecisionKind::Delivery(delivery) = &decision.kind {
+                let orders = delivery.orders.iter();
+                let times = orders.map(|order| (decision.at - order.released_at).as_millis());
+                match lead_times.get_mut(plant) {
+                    Some(known) => known.extend(times),
+                    None => drop(lead_times.insert(plant.clone(), times.collect())),
+                }
+            }
+        })?;
+        let of_plant = |plant: &PlantOutcome| {
+            let times = lead_times.get_mut(&plant.name).map(Vec::as_mut_slice);
+            Figures::of(std::slice::from_ref(plant), times.unwrap_or_default())
+        };
+        let by_plant: Vec<_> = outcome.plants.iter().map(of_plant).collect();
+        let figures = match by_plant.as_slice() {
+            [only] => only.clone(),
+            _ => {
+                let mut times: Vec<_> = lead_times.into_values().flatten().collect();
+                Figures::of(&outcome.plants, &mut times)
+            }
+        };
+        let mut trial = Trial {
+            variant,
+            outcome,
+            figures,
+            by_plant,
+        };
+        self.add_bounds(&mut trial);
+        Ok(trial)
+    }
+
+    fn add_bounds(&self, trial: &mut Trial) {
+        let Some(known) = &self.bounds else {
+            return;
+        };
+        let turned_away = Refusal::PlantFull(0).code();
+        if trial.outcome.refused.causes.contains_key(turned_away) {
+            for figures in trial.by_plant.iter_mut().chain([&mut trial.figures]) {
+                figures.set_bound(Err("a full plant turned orders away".into()));
+            }
+            return;
+        }
+        let terms = (trial.variant.machines, trial.variant.waiting_cost_per_hour);
+        let mut known = known.lock().unwrap_or_else(PoisonError::into_inner);
+        let bounds = Arc::clone(known.entry(terms).or_default());
+        drop(known);
+        let mut total = Ok(Money::ZERO);
+        let bounds = bounds.get_or_init(|| self.work_out_bounds(&trial.outcome.plants));
+        for (figures, bound) in trial.by_plant.iter_mut().zip(bounds) {
+            figures.set_bound(bound.clone().map(Money::to_f64));
+            total = total.and_then(|total| Ok(total + bound.clone()?));
+        }
+        trial.figures.set_bound(total.map(Money::to_f64));
+    }
+
+    fn work_out_bounds(&self, plants: &[PlantOutcome]) -> Bounds {
+        let mut positions: BTreeMap<&Name, Vec<usize>> = BTreeMap::new();
+        for (position, event) in self.log.events.iter().enumerate() {
+            positions.entry(&event.plant).or_default().push(position);
+        }
+        let bound_of = |plant: &PlantOutcome| {
+            let events = positions[&plant.name].iter().map(|&position| {
+                let event = &self.log.events[position];
+                (event, self.real_work(plant, position))
+            });
+            // Unfinished orders differ from trial to trial, so `set_bound` looks at those.
+            lower_bound(&plant.config, events, 0).map_err(|reason| reason.to_string())
+        };
+        plants.iter().map(bound_of).collect()
+    }
+
+    /// The machine time that the replay gives the order at `position`, where reports finish it.
+    fn real_work(&self, plant: &PlantOutcome, position: usize) -> Option<Millis> {
+        let estimate = match (&self.log.events[position].command, self.reports) {
+            (Command::Release(order), Reports::Simulated) => Some(order.processing_time),
+            _ => None,
+        };
+        let actual = self.log.actual_processing_times.get(position).or(estimate);
+        actual.filter(|_| plant.config.completion == Completion::Reported)
+    }
+}

@@ -1,0 +1,194 @@
+//! Figures as text for a terminal, as JSON and as CSV.
+
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+
+use serde::Serialize;
+
+use super::history;
+use super::words::{UNKNOWN, count, counted, duration, money, percent, percent_at_most};
+use super::{Figures, Trial};
+
+/// A column of the comparison, in the terminal and in the HTML report.
+pub(super) struct Column {
+    pub heading: &'static str,
+    pub cell: fn(&Figures) -> Option<String>,
+}
+
+macro_rules! columns {
+    ($($heading:literal => $cell:expr,)*) => { &[$(Column { heading: $heading, cell: $cell }),*] };
+}
+
+pub(super) const SETTINGS: &[Column] = columns![
+    "machines" => |row| row.machines.map(|machines| count(machines.into())),
+    "per hour" => |row| row.waiting_cost_per_hour.map(|rate| rate.to_string()),
+];
+
+pub(super) const RESULTS: &[Column] = columns![
+    "total cost" => |row| Some(money(row.total_cost)),
+    "waiting" => |row| Some(money(row.waiting_cost)),
+    "delivery" => |row| Some(money(row.delivery_cost)),
+    "over bound" => |row| row.above_bound.map(percent_at_most),
+    "mean lead" => |row| row.lead_time_mean_s.map(duration),
+    "p50" => |row| row.lead_time_p50_s.map(duration),
+    "p95" => |row| row.lead_time_p95_s.map(duration),
+    "most" => |row| row.lead_time_max_s.map(duration),
+    "trips" => |row| Some(count(row.deliveries)),
+    "preempted" => |row| row.preemptions.map(count),
+    "busy" => |row| row.utilisation.map(percent),
+];
+
+impl Column {
+    pub fn text(&self, row: &Figures) -> String {
+        (self.cell)(row).unwrap_or_else(|| UNKNOWN.into())
+    }
+}
+
+/// One replay, for a person.
+pub(crate) fn write_summary(
+    trial: &Trial,
+    history: Option<&Figures>,
+    out: &mut impl Write,
+) -> io::Result<()> {
+    let figures = &trial.figures;
+    let mut line = |name: &str, text: String| writeln!(out, "{name:<14}{text}");
+    line("policy", setup(trial))?;
+    let mut orders = count(figures.orders);
+    for (number, fate) in [
+        (figures.cancelled, "cancelled"),
+        (figures.unfinished, "unfinished"),
+    ] {
+        if number > 0 {
+            orders += &format!(", {} {fate}", count(number));
+        }
+    }
+    line("orders", orders)?;
+    line("deliveries", count(figures.deliveries))?;
+    line("preemptions", count(figures.preemptions.unwrap_or(0)))?;
+    if let Some(share) = figures.utilisation {
+        line("utilisation", percent(share))?;
+    }
+    let lead_times = [
+        ("mean", figures.lead_time_mean_s),
+        ("p50", figures.lead_time_p50_s),
+        ("p95", figures.lead_time_p95_s),
+        ("most", figures.lead_time_max_s),
+    ]
+    .map(|(name, time)| format!("{name} {}", time.map_or(UNKNOWN.into(), duration)));
+    line("lead time", lead_times.join(", "))?;
+
+    let history = history.map(|history| history.total_cost);
+    let width = money(figures.total_cost.max(history.unwrap_or(0.0))).len();
+    let amount = |amount: f64| format!("{:>width$}", money(amount));
+    line("waiting cost", amount(figures.waiting_cost))?;
+    line("delivery cost", amount(figures.delivery_cost))?;
+    line("total cost", amount(figures.total_cost))?;
+    if let Some(cost) = history {
+        line(history::LABEL, amount(cost))?;
+    }
+    let verdict = figures.above_bound.map_or(String::new(), |share| {
+        let share = percent_at_most(share);
+        format!("  (the total is at most {share} above the best possible)")
+    });
+    match (figures.lower_bound, &figures.lower_bound_withheld) {
+        (Some(bound), _) => line("lower bound", amount(bound) + &verdict),
+        (None, Some(reason)) => line("lower bound", format!("none: {reason}")),
+        (None, None) => Ok(()),
+    }
+}
+
+/// `adaptive on 4 machines`.
+pub(crate) fn setup(trial: &Trial) -> String {
+    let plants = &trial.outcome.plants;
+    let machines = plants.iter().map(|p| u64::from(p.config.machines)).sum();
+    let machines = counted(machines, "machine", "machines");
+    match plants.len() as u64 {
+        1 => format!("{} on {machines}", trial.figures.label()),
+        plants => format!(
+            "{} on {machines} in {} plants",
+            trial.figures.label(),
+            count(plants)
+        ),
+    }
+}
+
+/// One replay, for a program.
+pub(crate) fn write_summary_json(
+    trial: &Trial,
+    history: Option<&Figures>,
+    out: &mut impl Write,
+) -> io::Result<()> {
+    #[derive(Serialize)]
+    struct Plant<'a> {
+        plant: &'a str,
+        #[serde(flatten)]
+        figures: &'a Figures,
+        unfinished_orders: Vec<&'a str>,
+    }
+    #[derive(Serialize)]
+    struct Summary<'a> {
+        #[serde(flatten)]
+        figures: &'a Figures,
+        refused: BTreeMap<&'a str, u64>,
+        what_happened: Option<&'a Figures>,
+        plants: Vec<Plant<'a>>,
+    }
+    let plants = trial.outcome.plants.iter().zip(&trial.by_plant);
+    let plants = plants.map(|(plant, figures)| Plant {
+        plant: plant.name.as_str(),
+        figures,
+        unfinished_orders: plant.unfinished.iter().map(|id| id.as_str()).collect(),
+    });
+    let causes = trial.outcome.refused.causes.iter();
+    let summary = Summary {
+        figures: &trial.figures,
+        refused: causes.map(|(cause, (n, _))| (*cause, *n)).collect(),
+        what_happened: history,
+        plants: plants.collect(),
+    };
+    write_json(&summary, out)
+}
+
+/// Rows side by side, for a person. A setting has a column only if the rows differ in it.
+pub(crate) fn write_table(rows: &[&Figures], out: &mut impl Write) -> io::Result<()> {
+    let varies = |column: &&Column| {
+        let mut cells = rows.iter().filter_map(|row| (column.cell)(row));
+        cells.next().is_some_and(|first| cells.any(|cell| cell != first))
+    };
+    let known = |column: &&Column| rows.iter().any(|row| (column.cell)(row).is_some());
+    let columns: Vec<_> = (SETTINGS.iter().filter(varies))
+        .chain(RESULTS.iter().filter(known))
+        .collect();
+    let headings = columns.iter().map(|column| column.heading.to_owned());
+    let mut lines = vec![("policy", headings.collect::<Vec<_>>())];
+    for row in rows {
+        lines.push((row.label(), columns.iter().map(|c| c.text(row)).collect()));
+    }
+    let label_width = lines.iter().map(|line| line.0.len()).max().unwrap_or(0);
+    let width_of = |column: usize| lines.iter().map(|line| line.1[column].len()).max();
+    let widths: Vec<_> = (0..columns.len()).filter_map(width_of).collect();
+    for (label, cells) in &lines {
+        write!(out, "{label:<label_width$}")?;
+        for (cell, &width) in cells.iter().zip(&widths) {
+            write!(out, "  {cell:>width$}")?;
+        }
+        writeln!(out)?;
+    }
+    Ok(())
+}
+
+/// Rows for a spreadsheet. No cell holds text from the log, so none can be taken for a formula.
+pub(crate) fn write_csv(rows: &[&Figures], out: &mut impl Write) -> io::Result<()> {
+    // Through memory, since the csv crate would hide a closed pipe inside its own error.
+    let mut table = csv::Writer::from_writer(Vec::new());
+    for row in rows {
+        table.serialize(row)?;
+    }
+    out.write_all(&table.into_inner().map_err(|error| error.into_error())?)
+}
+
+/// Any figures as indented JSON.
+pub(crate) fn write_json(value: &impl Serialize, out: &mut impl Write) -> io::Result<()> {
+    serde_json::to_writer_pretty(&mut *out, value)?;
+    writeln!(out)
+}

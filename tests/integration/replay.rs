@@ -1,1 +1,0 @@
-//! Replays, comparisons and reports.
