@@ -67,8 +67,11 @@ pub(super) fn run(args: Args) -> Result<()> {
     let trials = trials.map_err(|error| usage(error.to_string()))?;
 
     // Trials at one waiting cost are adjacent, and what happened is priced once for each.
-    let groups = trials.chunk_by(|a, b| a.variant.waiting_cost_per_hour == b.variant.waiting_cost_per_hour);
-    let groups: Vec<_> = groups.map(|group| (study.history(&group[0]), group)).collect();
+    let groups =
+        trials.chunk_by(|a, b| a.variant.waiting_cost_per_hour == b.variant.waiting_cost_per_hour);
+    let groups: Vec<_> = groups
+        .map(|group| (study.history(&group[0]), group))
+        .collect();
     let (mut rows, mut warnings) = (Vec::new(), Vec::new());
     for (history, trials) in &groups {
         rows.extend(history);

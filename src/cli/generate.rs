@@ -65,12 +65,17 @@ pub(super) fn run(args: Args) -> Result<()> {
     if let Format::Csv = args.format {
         let cost = recipe.delivery_cost.map_or("", |_| ",delivery_cost");
         let plant = if recipe.plants > 1 { ",plant" } else { "" };
-        writeln!(out, "order_id,released_at,customer,processing_time{cost}{plant}")?;
+        writeln!(
+            out,
+            "order_id,released_at,customer,processing_time{cost}{plant}"
+        )?;
     }
     let mut line = Vec::new();
     for event in recipe.events() {
         if event.at > MAX_TIME {
-            return Err(usage("the log runs past the year 8999; raise --load or lower --orders"));
+            return Err(usage(
+                "the log runs past the year 8999; raise --load or lower --orders",
+            ));
         }
         line.clear();
         match args.format {
@@ -90,7 +95,10 @@ impl Args {
             "--load must be above 0; 0.8 keeps the machines 80% busy"
         } else if mean <= Millis::ZERO || mean > MAX_DURATION {
             "--mean-processing-time is out of range; give 1ms to ten years"
-        } else if self.delivery_cost.is_some_and(|cost| cost + cost > MAX_COST) {
+        } else if self
+            .delivery_cost
+            .is_some_and(|cost| cost + cost > MAX_COST)
+        {
             "--delivery-cost is so high that twice it is no valid cost; give less"
         } else if !(MIN_TIME..=MAX_TIME).contains(&start) {
             "--start is out of range; give a time from 1970 to 8999"

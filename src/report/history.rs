@@ -44,7 +44,6 @@ impl Study<'_> {
             account.prices.extend(price.map(|price| (*at, price)));
             ledger.orders_released += u64::from(matches!(command, Command::Release(_)));
             if let Some(delivered_at) = self.log.delivered_at.get(position) {
-                
                 let lead_time = delivered_at - *at;
                 account.trips.insert(delivered_at);
                 lead_times_ms.push(lead_time.as_millis());

@@ -60,7 +60,11 @@ impl Backfill {
         let spans = trial.outcome.plants.iter().map(|plant| plant.span);
         let length_ms: i128 = spans.map(|(from, to)| (to - from).wide()).sum();
         // Five minutes is as far back as Prometheus looks for a sample.
-        let minutes = if length_ms <= Millis::from_days(7).wide() { 1 } else { 5 };
+        let minutes = if length_ms <= Millis::from_days(7).wide() {
+            1
+        } else {
+            5
+        };
         let step = step.unwrap_or(Millis::from_secs(minutes * 60));
         let samples = length_ms / step.wide().max(1);
         anyhow::ensure!(
@@ -82,17 +86,27 @@ impl Backfill {
                 Kind::Counter => (metric.name.trim_end_matches("_total"), "counter"),
                 Kind::Gauge => (metric.name, "gauge"),
             };
-            writeln!(out, "# TYPE {family} {kind}\n# HELP {family} {}", metric.help)?;
+            writeln!(
+                out,
+                "# TYPE {family} {kind}\n# HELP {family} {}",
+                metric.help
+            )?;
             self.each_sample(|labels, at, sample| {
                 let value = (metric.value)(&sample.figures);
                 writeln!(out, "{}{{{labels}}} {value} {at}", metric.name)
             })?;
         }
         let name = LEAD_TIME_NAME;
-        writeln!(out, "# TYPE {name} histogram\n# HELP {name} {LEAD_TIME_HELP}")?;
+        writeln!(
+            out,
+            "# TYPE {name} histogram\n# HELP {name} {LEAD_TIME_HELP}"
+        )?;
         self.each_sample(|labels, at, Sample { lead_times, .. }| {
             for (bound, orders) in lead_times.buckets() {
-                writeln!(out, "{name}_bucket{{{labels},le=\"{bound:?}\"}} {orders} {at}")?;
+                writeln!(
+                    out,
+                    "{name}_bucket{{{labels},le=\"{bound:?}\"}} {orders} {at}"
+                )?;
             }
             let (orders, sum) = (lead_times.count(), lead_times.sum_seconds());
             writeln!(out, "{name}_bucket{{{labels},le=\"+Inf\"}} {orders} {at}")?;

@@ -1,6 +1,5 @@
 //! What a reader must know before trusting the figures.
 
-
 use super::words::{count, counted, percent};
 use super::{Figures, Trial};
 use crate::analysis::replay::{Outcome, PlantOutcome};

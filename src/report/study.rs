@@ -113,7 +113,10 @@ impl<'a> Study<'a> {
             }
             work();
         });
-        trials.into_iter().filter_map(OnceLock::into_inner).collect()
+        trials
+            .into_iter()
+            .filter_map(OnceLock::into_inner)
+            .collect()
     }
 
     /// Replays the log for an observer that wants a sample every `step`.
@@ -135,7 +138,8 @@ impl<'a> Study<'a> {
     }
 
     fn expect_replays(&self, replays: usize) {
-        self.progress.inc_length((replays * self.log.events.len()) as u64);
+        self.progress
+            .inc_length((replays * self.log.events.len()) as u64);
     }
 
     fn settings(&self, variant: Variant) -> Result<Plants, ConfigError> {
@@ -162,7 +166,11 @@ impl<'a> Study<'a> {
         let mut position = 0;
         for events in self.log.events.chunks(STRIDE) {
             for event in events {
-                replay.feed(event, self.log.actual_processing_times.get(position), observer)?;
+                replay.feed(
+                    event,
+                    self.log.actual_processing_times.get(position),
+                    observer,
+                )?;
                 position += 1;
             }
             self.progress.inc(events.len() as u64);

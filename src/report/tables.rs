@@ -153,7 +153,9 @@ pub(crate) fn write_summary_json(
 pub(crate) fn write_table(rows: &[&Figures], out: &mut impl Write) -> io::Result<()> {
     let varies = |column: &&Column| {
         let mut cells = rows.iter().filter_map(|row| (column.cell)(row));
-        cells.next().is_some_and(|first| cells.any(|cell| cell != first))
+        cells
+            .next()
+            .is_some_and(|first| cells.any(|cell| cell != first))
     };
     let known = |column: &&Column| rows.iter().any(|row| (column.cell)(row).is_some());
     let columns: Vec<_> = (SETTINGS.iter().filter(varies))

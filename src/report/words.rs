@@ -59,7 +59,10 @@ pub(super) fn duration(seconds: f64) -> String {
 /// An instant on the clock of `zone`, in a `strftime` format.
 pub(super) fn local_time(at: Timestamp, zone: &TimeZone, format: &str) -> String {
     match jiff::Timestamp::from_millisecond(at.as_millis()) {
-        Ok(instant) => instant.to_zoned_datetime(zone.clone()).strftime(format).to_string(),
+        Ok(instant) => instant
+            .to_zoned_datetime(zone.clone())
+            .strftime(format)
+            .to_string(),
         Err(_) => "after 9999".into(),
     }
 }

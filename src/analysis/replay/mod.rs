@@ -12,8 +12,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use crate::model::{
-    ConfigError, Decision, Event, Ledger, Millis, Name, PlantConfig, Refusal,
-    Timestamp,
+    ConfigError, Decision, Event, Ledger, Millis, Name, PlantConfig, Refusal, Timestamp,
 };
 use crate::scheduler::Scheduler;
 use plant::Plant;

@@ -62,7 +62,9 @@ impl Plant {
         self.run_floor_until(event.at, observer);
         self.report_finished(event.at);
         let command = event.command.clone();
-        let taken = self.scheduler.handle(event.at, command, &mut self.decisions);
+        let taken = self
+            .scheduler
+            .handle(event.at, command, &mut self.decisions);
         self.hand_over(observer);
         taken?;
         self.outcome.span.1 = self.outcome.span.1.max(event.at);

@@ -10,7 +10,11 @@ fn event(plant: &str, second: i64, command: Command) -> Event {
 }
 
 fn release(id: &str, seconds: i64) -> Command {
-    Command::Release(Order::new(name(id), name("acme"), Millis::from_secs(seconds)))
+    Command::Release(Order::new(
+        name(id),
+        name("acme"),
+        Millis::from_secs(seconds),
+    ))
 }
 
 /// Plays events, each with its order's actual seconds, on one machine under `srpt+immediate`.
@@ -87,7 +91,10 @@ fn the_floor_finishes_an_order_before_a_breakdown_in_the_same_millisecond() {
     let log = [
         (event("p", 0, release("a", 10)), Some(5)),
         (event("p", 0, release("b", 20)), None),
-        (event("p", 5, Command::MachineDown(MachineRef::Number(0))), None),
+        (
+            event("p", 5, Command::MachineDown(MachineRef::Number(0))),
+            None,
+        ),
     ];
     let (story, outcome) = play(Completion::Reported, Reports::Simulated, &log);
     assert_eq!(story, ["p 0 started a", "p 5 completed a"]);
@@ -124,9 +131,15 @@ fn samples_cover_the_plant_from_before_its_first_event_to_after_its_last_decisio
     let mut replay =
         Replay::new(|_| Arc::clone(&config), Reports::InLog).sampled_every(Millis::from_secs(10));
     let mut seen = Running(Vec::new());
-    for event in [event("p", 13, release("a", 10)), event("p", 35, release("b", 15))] {
+    for event in [
+        event("p", 13, release("a", 10)),
+        event("p", 35, release("b", 15)),
+    ] {
         replay.feed(&event, None, &mut seen).unwrap();
     }
     replay.finish(&mut seen);
-    assert_eq!(seen.0, [(10, 0), (20, 1), (30, 0), (40, 1), (50, 1), (60, 0)]);
+    assert_eq!(
+        seen.0,
+        [(10, 0), (20, 1), (30, 0), (40, 1), (50, 1), (60, 0)]
+    );
 }

@@ -43,7 +43,10 @@ pub(super) fn is_stdout(path: &Path) -> bool {
 
 /// Refuses to write over a log, or two outputs into one place.
 pub(super) fn check_distinct(outputs: &[Option<&Path>], logs: &[PathBuf]) -> Result<()> {
-    let mut taken: Vec<_> = logs.iter().filter_map(|log| log.canonicalize().ok()).collect();
+    let mut taken: Vec<_> = logs
+        .iter()
+        .filter_map(|log| log.canonicalize().ok())
+        .collect();
     for path in outputs.iter().flatten() {
         let place = path.canonicalize().or_else(|_| std::path::absolute(path));
         let place = place.with_context(|| cannot_write(path))?;

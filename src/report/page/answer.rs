@@ -35,7 +35,10 @@ impl Findings<'_> {
 pub(super) fn sentence(findings: &Findings) -> String {
     let cost = findings.trial.figures.total_cost;
     let opening = format!("These orders would have cost <b>{}</b>", round_money(cost));
-    let Some(Yardstick { figures, in_full, .. }) = findings.yardstick() else {
+    let Some(Yardstick {
+        figures, in_full, ..
+    }) = findings.yardstick()
+    else {
         return opening + ".";
     };
     let share = percent((cost / figures.total_cost - 1.0).abs());
@@ -57,7 +60,11 @@ pub(super) fn tiles(findings: &Findings) -> String {
     if let Some(other) = &yardstick {
         let (cost, before) = (figures.total_cost, other.figures.total_cost);
         let note = format!("on {} {}", round_money(before), other.in_short);
-        let title = if cost <= before { "Saving" } else { "Extra cost" };
+        let title = if cost <= before {
+            "Saving"
+        } else {
+            "Extra cost"
+        };
         tiles.push((title, (round_money((before - cost).abs()), note)));
     }
     let lead_time = |of: &Figures| of.lead_time_mean_s.map_or(UNKNOWN.into(), duration);
@@ -83,7 +90,10 @@ pub(super) fn tiles(findings: &Findings) -> String {
 /// How much room is left, and whether another policy did better.
 pub(super) fn verdict(findings: &Findings) -> String {
     let figures = &findings.trial.figures;
-    let mut text = match (figures.lower_bound.zip(figures.above_bound), &figures.lower_bound_withheld) {
+    let mut text = match (
+        figures.lower_bound.zip(figures.above_bound),
+        &figures.lower_bound_withheld,
+    ) {
         (Some((bound, share)), _) => format!(
             "No schedule, even one made knowing the future, costs less than {} (the dashed line). \
              So this one is at most {} above the best possible.",

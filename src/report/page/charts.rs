@@ -59,7 +59,8 @@ pub(super) fn over_time(
 fn grid_gap(highest: f64) -> f64 {
     let decade = 10_f64.powf((highest / 5.0).log10().floor().max(0.0));
     let mut gaps = [1.0, 2.0, 5.0].into_iter().map(|factor| factor * decade);
-    gaps.find(|gap| gap * 5.0 >= highest).unwrap_or(10.0 * decade)
+    gaps.find(|gap| gap * 5.0 >= highest)
+        .unwrap_or(10.0 * decade)
 }
 
 /// `250k`, `1.5M`.

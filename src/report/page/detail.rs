@@ -23,7 +23,9 @@ pub(super) struct Period {
 
 impl Period {
     pub fn covering<'a>(trials: impl Iterator<Item = &'a Trial>) -> Self {
-        let spans = trials.flat_map(|trial| &trial.outcome.plants).map(|p| p.span);
+        let spans = trials
+            .flat_map(|trial| &trial.outcome.plants)
+            .map(|p| p.span);
         let whole = spans.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
         let (first, last) = whole.unwrap_or_default();
         let step = (last - first).as_millis() / SAMPLES + 1;
@@ -105,7 +107,9 @@ impl<'a> Detail<'a> {
         let mut customers: Vec<_> = self.customers.iter().collect();
         customers.sort_by(|a, b| b.1.cost.total_cmp(&a.1.cost));
         let dearest = customers.into_iter().take(CUSTOMERS_SHOWN);
-        dearest.map(|(name, costs)| (name.clone(), *costs)).collect()
+        dearest
+            .map(|(name, costs)| (name.clone(), *costs))
+            .collect()
     }
 }
 

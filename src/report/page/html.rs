@@ -23,7 +23,10 @@ pub(super) fn embedded_json(value: &impl Serialize) -> String {
 }
 
 /// The markup of each item, a line for each.
-pub(super) fn each<T>(items: impl IntoIterator<Item = T>, markup: impl FnMut(T) -> String) -> String {
+pub(super) fn each<T>(
+    items: impl IntoIterator<Item = T>,
+    markup: impl FnMut(T) -> String,
+) -> String {
     items.into_iter().map(markup).collect::<Vec<_>>().join("\n")
 }
 

@@ -10,7 +10,6 @@ mod timeline;
 
 use jiff::tz::TimeZone;
 
-
 use super::study::USUAL_POLICIES;
 use super::words::{counted, duration, local_time};
 use super::{Figures, Study, Trial, Variant, tables, unfinished_orders, warnings};
@@ -122,6 +121,9 @@ fn notices(findings: &Findings) -> String {
     let remarks = remarks.chain(unfinished_orders(&findings.trial.outcome));
     html::each(remarks, |remark| {
         let remark = remark.replace("\n ", ";");
-        format!(r#"<p class="notice"><b>Take care:</b> {}.</p>"#, Text(&remark))
+        format!(
+            r#"<p class="notice"><b>Take care:</b> {}.</p>"#,
+            Text(&remark)
+        )
     })
 }

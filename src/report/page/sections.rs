@@ -22,7 +22,11 @@ impl Findings<'_> {
     }
 
     fn class_of(&self, row: &Figures) -> &'static str {
-        if row.policy == self.trial.figures.policy { "own" } else { "" }
+        if row.policy == self.trial.figures.policy {
+            "own"
+        } else {
+            ""
+        }
     }
 }
 
@@ -31,7 +35,10 @@ pub(super) fn policies(findings: &Findings) -> String {
     let dearest = rows.last().map_or(0.0, |row| row.total_cost);
     let bound = findings.trial.figures.lower_bound;
     let bound = bound.map_or(String::new(), |bound| {
-        format!(r#"<i class="bound" style="left:{}"></i>"#, share(bound, dearest))
+        format!(
+            r#"<i class="bound" style="left:{}"></i>"#,
+            share(bound, dearest)
+        )
     });
     each(rows, |row| {
         let gloss = match row.unfinished {
@@ -96,7 +103,10 @@ pub(super) fn lead_times(details: &[Detail]) -> String {
 
 /// The share of the orders in each bin of the histogram, the one beyond its last bound included.
 fn bin_shares(times: &LeadTimes) -> Vec<f64> {
-    let cumulative = times.buckets().map(|bucket| bucket.1).chain([times.count()]);
+    let cumulative = times
+        .buckets()
+        .map(|bucket| bucket.1)
+        .chain([times.count()]);
     let shares = cumulative.scan(0, |below, orders| {
         let within = orders - std::mem::replace(below, orders);
         Some(within as f64 / times.count().max(1) as f64)

@@ -48,7 +48,9 @@ pub(super) struct Timeline {
 impl Timeline {
     pub fn of_busiest(trial: &Trial) -> Option<Self> {
         let plants = trial.outcome.plants.iter().rev();
-        plants.max_by_key(|p| p.ledger.orders_released).map(Self::new)
+        plants
+            .max_by_key(|p| p.ledger.orders_released)
+            .map(Self::new)
     }
 
     fn new(plant: &PlantOutcome) -> Self {
@@ -79,7 +81,9 @@ impl Timeline {
         if *plant != self.plant {
             return;
         }
-        let at = (decision.at - self.origin).as_millis().clamp(0, self.length_ms);
+        let at = (decision.at - self.origin)
+            .as_millis()
+            .clamp(0, self.length_ms);
         if self.bytes > ROOM {
             self.cut_at.get_or_insert(at);
         }
@@ -118,7 +122,8 @@ impl Timeline {
         } else if let Some((since, place)) = self.running[lane].take() {
             for slice in since / self.slice_ms..=at / self.slice_ms {
                 let start = slice * self.slice_ms;
-                self.busy_ms[lane][slice as usize] += at.min(start + self.slice_ms) - since.max(start);
+                self.busy_ms[lane][slice as usize] +=
+                    at.min(start + self.slice_ms) - since.max(start);
             }
             if let Some(place) = place {
                 let Job(_, end, _, _, _, finished) = &mut self.jobs[place];
@@ -173,7 +178,9 @@ impl Timeline {
         for (name, &number) in &self.customers {
             customers[number] = name.to_string();
         }
-        let coloured = dearest.iter().filter_map(|(name, _)| self.customers.get(name));
+        let coloured = dearest
+            .iter()
+            .filter_map(|(name, _)| self.customers.get(name));
         let percents = |lane: &Vec<i64>| -> Vec<i128> {
             let percent = |&ms: &i64| i128::from(ms) * 100 / i128::from(self.slice_ms);
             lane.iter().map(percent).collect()

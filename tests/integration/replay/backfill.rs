@@ -30,7 +30,9 @@ c,2025-01-06T11:00:00Z,acme,10,new
     let values = |name: &str, label: &str| -> Vec<&str> {
         let name = format!("__name__=\"millrace_{name}\"");
         let wanted = [name.as_str(), label, r#"plant="the \"old\" \\ mill""#];
-        let lines = dump.lines().filter(|line| wanted.iter().all(|part| line.contains(part)));
+        let lines = dump
+            .lines()
+            .filter(|line| wanted.iter().all(|part| line.contains(part)));
         lines.filter_map(|line| line.rsplit(' ').nth(1)).collect()
     };
     let job = r#"job="millrace-replay""#;
@@ -47,5 +49,8 @@ fn a_backfill_too_large_to_be_of_use_is_refused_with_a_step_that_fits() {
     let log = "released_at,customer,processing_time\n0,acme,1\n2500000,acme,1\n";
     let mut replay = priced("replay", "--openmetrics - --openmetrics-step 1s");
     let error = replay.run_with_input(log).failure(1);
-    assert!(error.contains("give --openmetrics-step 3s or more"), "{error}");
+    assert!(
+        error.contains("give --openmetrics-step 3s or more"),
+        "{error}"
+    );
 }

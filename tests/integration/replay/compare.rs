@@ -4,9 +4,17 @@ use crate::support::Run;
 #[test]
 fn each_combination_is_a_row() {
     let flags = "--policy fifo+immediate,fifo+break-even --machines 1,2 --format json";
-    let rows = priced("compare", flags).run_with_input(TWO_ORDERS).success().json();
+    let rows = priced("compare", flags)
+        .run_with_input(TWO_ORDERS)
+        .success()
+        .json();
     let rows: Vec<_> = (rows.as_array().unwrap().iter())
-        .map(|r| format!("{} {} {} {}", r["policy"], r["machines"], r["total_cost"], r["lower_bound"]))
+        .map(|r| {
+            format!(
+                "{} {} {} {}",
+                r["policy"], r["machines"], r["total_cost"], r["lower_bound"]
+            )
+        })
         .collect();
     // On two machines both finish at 2 s, and leave together: at once, or at 7 s.
     let expected = [
@@ -29,11 +37,16 @@ d,30,acme,2,40,7
 ";
     // Lead times of 20, 15, 14 and 10 s; acme's trips cost 10 and then 7, the other's 3.
     let flags = "--policy adaptive --waiting-cost-per-hour 7200 --format csv";
-    let table = priced("compare", flags).run_with_input(log).success().stdout;
+    let table = priced("compare", flags)
+        .run_with_input(log)
+        .success()
+        .stdout;
     let mut reader = csv::Reader::from_reader(table.as_bytes());
     let rows: Vec<std::collections::HashMap<String, String>> =
         reader.deserialize().map(Result::unwrap).collect();
-    let cells = |row: usize| ["policy", "deliveries", "total_cost", "preemptions"].map(|key| rows[row][key].as_str());
+    let cells = |row: usize| {
+        ["policy", "deliveries", "total_cost", "preemptions"].map(|key| rows[row][key].as_str())
+    };
     assert_eq!(rows.len(), 4);
     assert_eq!(cells(0), ["what happened", "3", "79.0", ""]);
     assert_eq!(cells(2), ["what happened", "3", "138.0", ""]);
@@ -44,8 +57,12 @@ d,30,acme,2,40,7
 fn a_history_with_gaps_says_so() {
     let log = "released_at,customer,processing_time,delivered_at\n10,acme,2,15\n20,acme,2,\n";
     let done = priced("compare", "").run_with_input(log).success();
-    assert!(done.stderr.contains("1 of the 2 orders have no delivered_at"), "{done:?}");
-    
+    assert!(
+        done.stderr
+            .contains("1 of the 2 orders have no delivered_at"),
+        "{done:?}"
+    );
+
     // The headings, what happened, and the eight usual policies.
     assert_eq!(done.stdout.lines().count(), 10);
 }

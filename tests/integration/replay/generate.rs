@@ -24,7 +24,13 @@ fn both_formats_hold_the_same_orders() {
 
 #[test]
 fn a_recipe_without_sense_is_refused() {
-    for flag in ["--load=0", "--load=NaN", "--load=1e-30", "--customers=0", "--mean-processing-time=0s"] {
+    for flag in [
+        "--load=0",
+        "--load=NaN",
+        "--load=1e-30",
+        "--customers=0",
+        "--mean-processing-time=0s",
+    ] {
         let error = millrace().args(["generate", flag]).run().failure(2);
         assert!(error.contains(flag.split('=').next().unwrap()), "{error}");
     }

@@ -23,7 +23,12 @@ b,0,acme,2
 /// Reads the log from standard input. A second of waiting costs 1, and a trip 10.
 fn priced(subcommand: &str, flags: &str) -> Command {
     let mut command = millrace();
-    command.args([subcommand, "-", "--waiting-cost-per-hour=3600", "--delivery-cost=10"]);
+    command.args([
+        subcommand,
+        "-",
+        "--waiting-cost-per-hour=3600",
+        "--delivery-cost=10",
+    ]);
     command.args(flags.split_whitespace());
     command
 }
@@ -57,8 +62,15 @@ fn two_orders_share_a_trip_once_their_waiting_has_paid_for_it() {
     }
 
     let text = priced("replay", "--policy batched+break-even").run_with_input(TWO_ORDERS);
-    assert!(text.stdout.contains("at most 44.5% above the best possible"), "{text:?}");
-    assert!(!text.stderr.contains("replaying"), "a bar in a pipe: {text:?}");
+    assert!(
+        text.stdout
+            .contains("at most 44.5% above the best possible"),
+        "{text:?}"
+    );
+    assert!(
+        !text.stderr.contains("replaying"),
+        "a bar in a pipe: {text:?}"
+    );
     let quick = priced("replay", "--no-bound --format json").run_with_input(TWO_ORDERS);
     assert!(quick.success().json()["lower_bound"].is_null());
 }
@@ -67,7 +79,11 @@ fn two_orders_share_a_trip_once_their_waiting_has_paid_for_it() {
 fn events_on_standard_output_leave_the_summary_to_standard_error() {
     let mut replay = priced("replay", "--policy fifo+immediate --events -");
     let done = replay.run_with_input(TWO_ORDERS).success();
-    let times: Vec<_> = done.json_lines().iter().map(|line| line["at"].as_i64().unwrap()).collect();
+    let times: Vec<_> = done
+        .json_lines()
+        .iter()
+        .map(|line| line["at"].as_i64().unwrap())
+        .collect();
     assert_eq!(times, [0, 2_000, 2_000, 2_000, 4_000, 4_000]);
     assert!(done.stderr.contains("total cost"));
 }
@@ -80,7 +96,11 @@ fn the_audit_accepts_a_replay_of_several_plants_and_finds_the_same_cost() {
     let run = |line: &str| {
         let mut command = millrace();
         command.current_dir(&folder).args(line.split(' '));
-        command.args(["--machines=4", "--format=json"]).run().success().json()
+        command
+            .args(["--machines=4", "--format=json"])
+            .run()
+            .success()
+            .json()
     };
     let replay = run("replay orders.csv --events decisions.jsonl");
     let audit = run("audit orders.csv decisions.jsonl");
@@ -98,7 +118,10 @@ b,0,acme,2,
 ";
     // With the floor, a ends at 5 and b at 7; the best is b at 2, a at 7, and one trip: 24.
     for (completion, flow_time, bound) in [("planned", 6.0, 18.0), ("reported", 12.0, 24.0)] {
-        let mut replay = priced("replay", "--policy fifo+immediate --format json --completion");
+        let mut replay = priced(
+            "replay",
+            "--policy fifo+immediate --format json --completion",
+        );
         let summary = replay.arg(completion).run_with_input(log).success().json();
         assert_eq!(summary["flow_time_s"], flow_time);
         assert_eq!(summary["lower_bound"], bound);
@@ -108,7 +131,9 @@ b,0,acme,2,
 #[test]
 fn a_repeated_id_is_counted_and_named() {
     let log = format!("{TWO_ORDERS}a,1,acme,5\n");
-    let done = priced("replay", "--format json").run_with_input(log).success();
+    let done = priced("replay", "--format json")
+        .run_with_input(log)
+        .success();
     assert_eq!(done.json()["orders"], 2);
     assert_eq!(done.json()["refused"], json!({"duplicate": 1}));
     assert!(done.stderr.contains(r#"order "a" has been seen before"#));
@@ -132,7 +157,9 @@ fn an_order_that_is_never_reported_ends_the_replay_though_the_shifts_go_on() {
 {"type":"order_finished","at":1700000001000,"order_id":"a"}
 "#;
     let mut replay = priced("replay", "--completion reported --format json --set");
-    let done = replay.arg("scheduling.working_hours=mon-fri 06:00-23:00").run_with_input(log);
+    let done = replay
+        .arg("scheduling.working_hours=mon-fri 06:00-23:00")
+        .run_with_input(log);
     assert_eq!(done.json()["plants"][0]["unfinished_orders"], json!(["b"]));
     done.failure(1);
 }
@@ -144,7 +171,9 @@ fn the_floor_works_an_overdue_order_through_as_many_shifts_as_it_takes() {
 2025-01-06T08:00:00Z,acme,1h,20h
 ";
     let mut replay = priced("replay", "--completion reported --format json --set");
-    let done = replay.arg("scheduling.working_hours=mon-fri 08:00-16:00").run_with_input(log);
+    let done = replay
+        .arg("scheduling.working_hours=mon-fri 08:00-16:00")
+        .run_with_input(log);
     assert_eq!(done.success().json()["flow_time_s"], 52.0 * 3_600.0);
 }
 
@@ -152,10 +181,22 @@ fn the_floor_works_an_overdue_order_through_as_many_shifts_as_it_takes() {
 fn an_overload_is_told_with_the_machines_it_would_take() {
     // 21 orders of 25 s within 200 s are work for 2.625 machines.
     let rows = (0..21).map(|number| format!("o{number},{},acme,25\n", number * 10));
-    let log = String::from_iter(["order_id,released_at,customer,processing_time\n".into()].into_iter().chain(rows));
-    let stderr = |flags| priced("replay", flags).run_with_input(&log).success().stderr;
+    let log = String::from_iter(
+        ["order_id,released_at,customer,processing_time\n".into()]
+            .into_iter()
+            .chain(rows),
+    );
+    let stderr = |flags| {
+        priced("replay", flags)
+            .run_with_input(&log)
+            .success()
+            .stderr
+    };
     let warning = stderr("--machines 2");
-    assert!(warning.contains("131.2% of the work that 2 machines can do"), "{warning}");
+    assert!(
+        warning.contains("131.2% of the work that 2 machines can do"),
+        "{warning}"
+    );
     assert!(warning.contains("it takes 3 to keep up"));
     assert!(!stderr("--machines 3").contains("overloaded"));
 }
@@ -166,7 +207,10 @@ fn the_log_is_never_overwritten() {
     let log = folder.path().join("orders.csv");
     fs::write(&log, TWO_ORDERS).unwrap();
     let mut replay = millrace();
-    replay.current_dir(&folder).args(["replay", "orders.csv", "--report"]).arg(&log);
+    replay
+        .current_dir(&folder)
+        .args(["replay", "orders.csv", "--report"])
+        .arg(&log);
     assert!(replay.run().failure(2).contains("would be overwritten"));
     assert_eq!(fs::read_to_string(log).unwrap(), TWO_ORDERS);
 }

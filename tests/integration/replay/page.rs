@@ -7,7 +7,11 @@ use crate::support::{Run, millrace, python};
 
 fn page(flags: &str, log: &str) -> String {
     let mut replay = priced("replay", flags);
-    replay.args(["--report", "-"]).run_with_input(log).success().stdout
+    replay
+        .args(["--report", "-"])
+        .run_with_input(log)
+        .success()
+        .stdout
 }
 
 fn sentence(page: &str) -> &str {
@@ -18,7 +22,11 @@ fn sentence(page: &str) -> &str {
 fn the_answer_tells_of_a_loss_as_plainly_as_of_a_saving() {
     // On two machines, waiting for the break-even costs 24, and leaving at once 14.
     let loss = page("--machines 2 --policy fifo+break-even", TWO_ORDERS);
-    assert!(sentence(&loss).contains("71.4% more"), "{}", sentence(&loss));
+    assert!(
+        sentence(&loss).contains("71.4% more"),
+        "{}",
+        sentence(&loss)
+    );
 
     // As it happened, the two waited 23 s each and shared a trip: 56.
     let log = "released_at,customer,processing_time,delivered_at\n0,acme,2,23\n0,acme,2,23\n";
@@ -30,8 +38,13 @@ fn the_answer_tells_of_a_loss_as_plainly_as_of_a_saving() {
 fn a_report_that_would_be_large_aggregates_and_says_so() {
     // Each of these names takes 1.5 kB once escaped, so they come to 9 MB.
     let name = |number: usize| format!("{}{number}", "<".repeat(250));
-    let rows: String = (0..3_000).map(|n| format!("{0},{1},{0},5\n", name(n), n * 10)).collect();
-    let page = page("", &format!("order_id,released_at,customer,processing_time\n{rows}"));
+    let rows: String = (0..3_000)
+        .map(|n| format!("{0},{1},{0},5\n", name(n), n * 10))
+        .collect();
+    let page = page(
+        "",
+        &format!("order_id,released_at,customer,processing_time\n{rows}"),
+    );
     assert!(page.len() < 5_000_000, "{} bytes", page.len());
     assert!(page.contains("the timeline is aggregated"));
 }
