@@ -1,9 +1,87 @@
 //! `millrace publish`.
 
-/// Write an order log to the orders topic
-#[derive(Debug, clap::Args)]
-pub(super) struct Args {}
+use std::io::Write;
+use std::time::Duration;
 
-pub(super) fn run(_args: Args) -> anyhow::Result<()> {
-    anyhow::bail!("this command is not built yet")
+use anyhow::Context;
+use indicatif::{ProgressBar, ProgressFinish};
+
+use super::log_args::LogArgs;
+use super::settings_args::KafkaArgs;
+use crate::kafka::publish::{Pace, PublishError, Publisher};
+use crate::model::{Event, Timestamp};
+
+const EXAMPLES: &str = "\
+Examples:
+  millrace publish orders.csv --speed 3600    an hour of the log each second, for the wall clock
+  millrace publish orders.csv --keep-times    all at once, for run --clock event";
+
+/// Send an order log to the orders topic
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Args {
+    /// Play the log from now on, N times as fast as it happened
+    ///
+    /// Processing times shrink with the gaps between events. For the same decisions as at the real
+    /// speed, give the service N times the waiting cost.
+    #[arg(long, value_name = "N", default_value_t = 1.0, value_parser = speed)]
+    speed: f64,
+    /// Send everything at once, with the log's own times
+    #[arg(long, conflicts_with = "speed")]
+    keep_times: bool,
+    #[command(flatten)]
+    log: LogArgs,
+    #[command(flatten)]
+    kafka: KafkaArgs,
+}
+
+fn speed(text: &str) -> Result<f64, &'static str> {
+    let speed = text
+        .parse()
+        .ok()
+        .filter(|speed| (0.001..=1e12).contains(speed));
+    speed.ok_or("give a number from 0.001 to 1e12, such as 60 for a minute of the log each second")
+}
+
+pub(super) fn run(args: Args) -> anyhow::Result<()> {
+    let settings = args.kafka.load()?;
+    let events = args.log.read()?.events;
+    let publisher = Publisher::new(&settings)?;
+    let mut pace = None;
+    if let (Some(first), Some(last), false) = (events.first(), events.last(), args.keep_times) {
+        let now = Timestamp::from_millis(jiff::Timestamp::now().as_millisecond());
+        let takes = pace
+            .insert(Pace::new(first.at, now, args.speed))
+            .shorten(last.at - first.at);
+        let speed = args.speed;
+        writeln!(
+            std::io::stderr(),
+            "At speed {speed} this takes {takes}. A higher --speed or --keep-times is quicker."
+        )?;
+    }
+    let sent = send(events, pace, publisher).context(
+        "some events may not have been published; the service rejects orders that are sent twice",
+    )?;
+    let topic = &settings.topics.orders;
+    writeln!(std::io::stdout(), "Published {sent} events to {topic}.")?;
+    Ok(())
+}
+
+fn send(
+    events: Vec<Event>,
+    pace: Option<Pace>,
+    mut publisher: Publisher,
+) -> Result<u64, PublishError> {
+    let progress = ProgressBar::new(events.len() as u64).with_finish(ProgressFinish::AndClear);
+    for mut event in events {
+        if let Some(pace) = &pace {
+            pace.retime(&mut event);
+            while let Some(pause) = pace.until(&event) {
+                publisher.wait(pause.min(Duration::from_millis(250)))?;
+            }
+        }
+        publisher.send(&event)?;
+        progress.inc(1);
+    }
+    publisher.finish()
 }

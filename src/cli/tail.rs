@@ -1,9 +1,126 @@
 //! `millrace tail`.
 
-/// Print a topic as JSON lines
-#[derive(Debug, clap::Args)]
-pub(super) struct Args {}
+use std::io::{BufWriter, Write};
+use std::time::Duration;
 
-pub(super) fn run(_args: Args) -> anyhow::Result<()> {
-    anyhow::bail!("this command is not built yet")
+use rdkafka::Message;
+use rdkafka::message::BorrowedMessage;
+
+use super::settings_args::KafkaArgs;
+use crate::kafka::scan::{Bound, RecordReader, Scan, Step, Stretch, last_header};
+use crate::wire;
+
+const EXAMPLES: &str = "\
+Examples:
+  millrace tail deliveries                        every delivery so far
+  millrace tail assignments --from end --follow   new assignments as they are committed
+  millrace tail rejected --from 2025-03-04T08:00:00Z";
+
+/// Print a topic's committed records as JSON lines
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Args {
+    /// What to print
+    stream: Stream,
+    /// Keep printing records as they arrive
+    #[arg(long, short)]
+    follow: bool,
+    /// Begin at `start`, `end`, an offset, or the first record written at or after an RFC 3339 time
+    #[arg(long, value_name = "PLACE", default_value = "start")]
+    from: Bound,
+    /// Stop before this place
+    #[arg(
+        long,
+        value_name = "PLACE",
+        default_value = "end",
+        conflicts_with = "follow"
+    )]
+    to: Bound,
+    /// Read this partition only
+    #[arg(long, value_name = "N")]
+    partition: Option<i32>,
+    #[command(flatten)]
+    kafka: KafkaArgs,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum Stream {
+    /// Orders and all other input events
+    Orders,
+    /// Assignments and cancellations
+    Assignments,
+    /// Deliveries
+    Deliveries,
+    /// Input that the service refused, with the reason
+    Rejected,
+}
+
+pub(super) fn run(args: Args) -> anyhow::Result<()> {
+    let settings = args.kafka.load()?;
+    let topic = match args.stream {
+        Stream::Orders => &settings.topics.orders,
+        Stream::Assignments => &settings.topics.assignments,
+        Stream::Deliveries => &settings.topics.deliveries,
+        Stream::Rejected => &settings.topics.rejected,
+    };
+    let to = if args.follow { Bound::Never } else { args.to };
+    let stretch = Stretch {
+        from: args.from,
+        to,
+        partition: args.partition,
+    };
+    let mut reader = RecordReader::new(&settings)?;
+    let mut scan = Scan::open(&settings, topic, stretch)?;
+    let mut out = BufWriter::with_capacity(1 << 16, std::io::stdout().lock());
+    let (mut line, mut unreadable) = (Vec::new(), 0_u64);
+    loop {
+        let record = match scan.next(Duration::from_millis(250))? {
+            Step::Record(record) => record,
+            Step::Idle => {
+                out.flush()?;
+                continue;
+            }
+            Step::Done => break,
+        };
+        line.clear();
+        match write_line(args.stream, &record, &mut reader, &mut line)? {
+            Ok(()) => out.write_all(&line)?,
+            Err(rejection) => {
+                unreadable += 1;
+                let (partition, offset) = (record.partition(), record.offset());
+                let code = rejection.cause.code();
+                tracing::warn!(
+                    "{topic}, partition {partition}, offset {offset}: {code}: {rejection}"
+                );
+            }
+        }
+    }
+    out.flush()?;
+    // Anyone may write to the orders topic, but a decision that is left out makes the output wrong.
+    anyhow::ensure!(
+        unreadable == 0 || args.stream == Stream::Orders,
+        "{unreadable} records of {topic} could not be read, and are missing from the output"
+    );
+    Ok(())
+}
+
+fn write_line(
+    stream: Stream,
+    record: &BorrowedMessage,
+    reader: &mut RecordReader,
+    line: &mut Vec<u8>,
+) -> anyhow::Result<Result<(), wire::Rejection>> {
+    Ok(match stream {
+        Stream::Orders => reader
+            .event(record)?
+            .map(|event| wire::write_event_line(&event, line)),
+        Stream::Assignments | Stream::Deliveries => reader
+            .published(record)?
+            .map(|decision| wire::write_published_line(&decision, line)),
+        Stream::Rejected => {
+            let header = |name: &str| last_header(record, name);
+            wire::write_rejected_line(header, record.key(), record.payload(), line);
+            Ok(())
+        }
+    })
 }

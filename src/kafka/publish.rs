@@ -1,1 +1,169 @@
 //! Writing events to the orders topic.
+
+use std::time::{Duration, Instant};
+
+use rdkafka::error::{KafkaError, RDKafkaErrorCode};
+use rdkafka::producer::{BaseProducer, BaseRecord, Producer};
+
+use super::client::{self, ClientError, Cluster, Context};
+use super::registry::{Registry, RegistryError};
+use crate::model::{Command, Event, Millis, Timestamp};
+use crate::settings::Settings;
+use crate::wire::Encoder;
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum PublishError {
+    #[error(transparent)]
+    Client(#[from] ClientError),
+    #[error(transparent)]
+    Registry(#[from] RegistryError),
+}
+
+/// Sends events in order, keyed by plant. A record carries the present as its own timestamp, since
+/// retention would delete one stamped with an old event's time at once.
+pub(crate) struct Publisher {
+    producer: BaseProducer<Context>,
+    encoder: Encoder,
+    topic: String,
+    value: Vec<u8>,
+    sent: u64,
+}
+
+impl Publisher {
+    /// Creates the orders topic if it is missing and the settings allow.
+    pub(crate) fn new(settings: &Settings) -> Result<Self, PublishError> {
+        let topic = settings.topics.orders.clone();
+        let encoder = Registry::new(settings)?.event_encoder(settings)?;
+        Cluster::connect(settings)?.ensure_topic(&topic, settings.topics.partitions, &[])?;
+        let mut config = client::producer_config(settings);
+        // By default a lost broker is reported only after five minutes.
+        if config
+            .get("message.timeout.ms")
+            .or(config.get("delivery.timeout.ms"))
+            .is_none()
+        {
+            config.set("message.timeout.ms", "30000");
+        }
+        let producer = client::create(&config, Context::default())?;
+        Ok(Self {
+            producer,
+            encoder,
+            topic,
+            value: Vec::new(),
+            sent: 0,
+        })
+    }
+
+    /// Queues `event`, waiting for room. An error may be about an earlier one.
+    pub(crate) fn send(&mut self, event: &Event) -> Result<(), PublishError> {
+        self.value.clear();
+        self.encoder.event(event, &mut self.value);
+        loop {
+            let record = BaseRecord::to(&self.topic)
+                .key(event.plant.as_str())
+                .payload(&self.value);
+            match self.producer.send(record) {
+                Ok(()) => break,
+                Err((KafkaError::MessageProduction(RDKafkaErrorCode::QueueFull), _)) => {
+                    self.wait(Duration::from_millis(5))?;
+                }
+                Err((error, _)) => return Err(self.explain(error)),
+            }
+        }
+        self.sent += 1;
+        self.wait(Duration::ZERO)
+    }
+
+    /// Lets `pause` pass, and reports any record that has failed by then.
+    pub(crate) fn wait(&self, pause: Duration) -> Result<(), PublishError> {
+        self.producer.poll(Duration::ZERO);
+        // The client's own wait spins through its last millisecond.
+        if !pause.is_zero() {
+            std::thread::sleep(pause);
+        }
+        match self.producer.context().take_delivery_failure() {
+            Some(error) => Err(self.explain(error)),
+            None => Ok(()),
+        }
+    }
+
+    /// Waits until the brokers have every event, and says how many there were.
+    pub(crate) fn finish(self) -> Result<u64, PublishError> {
+        while self.producer.in_flight_count() > 0 {
+            self.producer.poll(Duration::from_millis(2));
+            self.wait(Duration::ZERO)?;
+        }
+        Ok(self.sent)
+    }
+
+    fn explain(&self, error: KafkaError) -> PublishError {
+        let doing = format!("writing to {}", self.topic);
+        self.producer.context().explain(&doing, error).into()
+    }
+}
+
+/// Plays a log from now on, `speed` times as fast as it happened. Processing times shrink with the
+/// gaps, so the machines are as busy as they were.
+#[derive(Debug)]
+pub(crate) struct Pace {
+    first: Timestamp,
+    now: Timestamp,
+    began: Instant,
+    speed: f64,
+}
+
+impl Pace {
+    /// The event at `first` falls `now`.
+    pub(crate) fn new(first: Timestamp, now: Timestamp, speed: f64) -> Self {
+        Self {
+            first,
+            now,
+            began: Instant::now(),
+            speed,
+        }
+    }
+
+    pub(crate) fn shorten(&self, length: Millis) -> Millis {
+        Millis::from_millis((length.as_millis() as f64 / self.speed).round() as i64)
+    }
+
+    pub(crate) fn retime(&self, event: &mut Event) {
+        event.at = self.now + self.shorten(event.at - self.first);
+        if let Command::Release(order) = &mut event.command {
+            order.processing_time = self.shorten(order.processing_time);
+        }
+    }
+
+    /// How long it is until a retimed event is due, if it is not yet.
+    pub(crate) fn until(&self, event: &Event) -> Option<Duration> {
+        let due_after = u64::try_from((event.at - self.now).as_millis()).ok()?;
+        Duration::from_millis(due_after).checked_sub(self.began.elapsed())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::{Name, Order};
+
+    #[test]
+    fn speed_shortens_gaps_and_processing_times_alike() {
+        let order = |at, length| {
+            let (id, customer) = ("o1".parse().unwrap(), "acme".parse().unwrap());
+            let order = Order::new(id, customer, Millis::from_millis(length));
+            Event::new(
+                Name::DEFAULT_PLANT,
+                Timestamp::from_millis(at),
+                Command::Release(order),
+            )
+        };
+        let pace = Pace::new(
+            Timestamp::from_millis(1_000),
+            Timestamp::from_millis(500_000),
+            60.0,
+        );
+        let mut event = order(121_000, 90_000);
+        pace.retime(&mut event);
+        assert_eq!(event, order(502_000, 1_500));
+    }
+}

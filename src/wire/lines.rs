@@ -155,7 +155,7 @@ impl<'a> Object<'a> {
 
 /// Appends a JSON string. Beyond what JSON asks, it escapes whatever else could drive a terminal
 /// or break a line, since these lines are printed.
-pub(crate) fn write_text(text: &str, out: &mut Vec<u8>) {
+pub(super) fn write_text(text: &str, out: &mut Vec<u8>) {
     out.push(b'"');
     let plain = |byte: u8| matches!(byte, b' '..=b'~') && byte != b'"' && byte != b'\\';
     if text.bytes().fold(true, |all, byte| all & plain(byte)) {

@@ -16,17 +16,21 @@ mod lines;
 mod partition;
 mod published;
 mod records;
+mod rejected;
 mod rejection;
 mod schema;
+#[cfg(test)]
+pub(crate) mod tests;
 
 pub(crate) use container::{CONTAINER_MAGIC, read_container};
 pub(crate) use decoder::{DecodeError, Decoder, SCHEMA_HEADER, SchemaAnswer, SchemaRef};
 pub(crate) use encoder::{Encoder, Encoding, SchemaIds};
 pub(crate) use json::{event_from_json, published_from_json};
-pub(crate) use lines::{write_decision_lines, write_event_line, write_published_line, write_text};
+pub(crate) use lines::{write_decision_lines, write_event_line, write_published_line};
 pub(crate) use partition::partition_for;
 pub(crate) use published::{Published, PublishedKind};
 pub(crate) use records::{Stream, records};
+pub(crate) use rejected::write_rejected_line;
 pub(crate) use rejection::{Cause, Rejection};
 pub(crate) use schema::Schema;
 

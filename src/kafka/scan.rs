@@ -1,1 +1,0 @@
-//! Reading a stretch of a topic outside any group.
