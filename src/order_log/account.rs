@@ -14,6 +14,7 @@ pub(crate) struct Account {
     pub(super) form: Vec<String>,
     /// Where each field came from and how it was read.
     pub(super) fields: Vec<(Field, String)>,
+    pub(super) unused_columns: String,
     pub(super) orders: u64,
     pub(super) zero_length: u64,
     pub(super) other_events: u64,
@@ -61,6 +62,9 @@ impl fmt::Display for Account {
         line("format", &self.form.join(", "))?;
         for (field, reading) in &self.fields {
             line(field.name(), reading)?;
+        }
+        if !self.unused_columns.is_empty() {
+            line("not used", &self.unused_columns)?;
         }
         for Skipped { cause, rows, first } in &self.skipped {
             let column = first.column.as_deref();

@@ -38,16 +38,42 @@ impl Layout {
         self.columns[field as usize] = column;
     }
 
-    /// Gives each column whose header names no unit the `unit_of` its index. Says if any took one.
-    pub(super) fn fill_units(&mut self, unit_of: impl Fn(usize) -> Option<Millis>) -> bool {
-        let mut filled = false;
-        for column in self.columns.iter_mut().flatten() {
-            if column.unit.is_none() {
-                column.unit = unit_of(column.index);
-                filled |= column.unit.is_some();
+    /// Makes bare times milliseconds, as they are on the orders topic.
+    pub(super) fn count_times_in_millis(&mut self) {
+        for field in Field::OF_ORDERS.iter().filter(|field| field.is_time()) {
+            if let Some(column) = &mut self.columns[*field as usize] {
+                column.unit.get_or_insert(Millis::from_millis(1));
             }
         }
-        filled
+    }
+
+    /// Beside "Date", "Time" is no time of day if it holds a field of its own.
+    pub(super) fn part_shared_clocks(&mut self) {
+        let taken: Vec<_> = self
+            .columns
+            .iter()
+            .flatten()
+            .map(|column| column.index)
+            .collect();
+        for column in self.columns.iter_mut().flatten() {
+            column.clock.take_if(|clock| taken.contains(clock));
+        }
+    }
+
+    /// The headers of the columns that hold no field, as a list.
+    pub(super) fn unused(&self) -> String {
+        let is_used = |index| {
+            self.columns
+                .iter()
+                .flatten()
+                .any(|column| column.index == index || column.clock == Some(index))
+        };
+        let headers = self.headers.iter().enumerate();
+        listed(
+            headers
+                .filter(|(index, _)| !is_used(*index))
+                .map(|(_, header)| header),
+        )
     }
 
     /// Takes the units from `row`, if it is a row of units below the header.
@@ -56,22 +82,36 @@ impl Layout {
         let unit_of = |index| unit_in(row.text(index));
         let names_a_unit = |field| self.get(field).and_then(|c| unit_of(c.index)).is_some();
         let is_units = [Field::ProcessingTime, Field::MaxHold].map(names_a_unit);
-        !has_digit && is_units.contains(&true) && self.fill_units(unit_of)
+        if has_digit || !is_units.contains(&true) {
+            return false;
+        }
+        for column in self.columns.iter_mut().flatten() {
+            column.unit = unit_of(column.index).or(column.unit);
+        }
+        true
     }
 
     /// The problem of a table that lacks a column.
     pub(super) fn lacks(&self, what: &str, cure: &str) -> Problem {
-        const SHOWN: usize = 30;
-        let named = || self.headers.iter().filter(|header| !header.is_empty());
-        let mut shown: Vec<_> = named().take(SHOWN).map(|header| quoted(header)).collect();
-        shown.extend(named().nth(SHOWN).map(|_| "...".to_owned()));
         let mut problem = Problem::new(
             format!("there is no column {what}"),
-            format!("the columns are {}", shown.join(", ")),
+            format!("the columns are {}", listed(self.headers.iter())),
         );
         problem.cures.push(cure.to_owned());
         problem
     }
+}
+
+fn listed<'a>(headers: impl Iterator<Item = &'a String>) -> String {
+    const SHOWN: usize = 30;
+    let mut named = headers.filter(|header| !header.is_empty());
+    let mut shown: Vec<_> = named
+        .by_ref()
+        .take(SHOWN)
+        .map(|header| quoted(header))
+        .collect();
+    shown.extend(named.next().map(|_| "...".to_owned()));
+    shown.join(", ")
 }
 
 /// A header row, ready to be asked for fields.
@@ -156,9 +196,9 @@ impl<'a> Headers<'a> {
         let rank = |index: usize| match &chosen {
             Some(("", _)) => None,
             Some((text, _)) if *text == self.row.text(index) => Some(0),
-            Some((_, header)) => {
-                (!header.key.is_empty() && header.key == self.parsed[index].key).then_some(1)
-            }
+            Some((_, header)) if header.key.is_empty() => None,
+            Some((_, header)) if header.key == self.parsed[index].key => Some(1),
+            Some((_, header)) => (header.key == self.parsed[index].stem).then_some(2),
             None => field
                 .rank(&self.parsed[index])
                 .filter(|_| !self.is_taken(index, field)),

@@ -159,6 +159,8 @@ pub(super) struct Header {
 
 impl Header {
     pub(super) fn new(text: &str) -> Self {
+        // SQL tools put whole headers in brackets.
+        let text = text.trim_start_matches('[');
         let (name, remark) = text.split_once(['(', '[']).unwrap_or((text, ""));
         let mut stem = words(name);
         let mut unit = unit_in(remark);

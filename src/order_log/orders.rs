@@ -112,6 +112,7 @@ impl Table for Orders<'_> {
             }
         }
         lay_out_work(headers, &mut layout)?;
+        layout.part_shared_clocks();
         Ok(layout)
     }
 

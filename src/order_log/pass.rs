@@ -192,6 +192,7 @@ impl<'a, 'o, T: Table> Pass<'a, 'o, T> {
                 self.account.fields.push((field, reading));
             }
         }
+        self.account.unused_columns = self.layout.unused();
         if self.conventions.uses_decimal_comma() {
             self.account.form.push("decimal commas".to_owned());
         }

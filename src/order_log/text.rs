@@ -155,7 +155,7 @@ impl<R: Read> Text<R> {
             let (letters, _) = WINDOWS_1252.decode_without_bom_handling(&invalid[..run]);
             // Other scripts' code pages give long runs, or bytes that Windows-1252 lacks.
             let follows_utf8 = valid.last().is_some_and(|byte| !byte.is_ascii());
-            if self.is_declared || follows_utf8 || run > 3 || letters.contains(char::is_control) {
+            if self.is_declared || follows_utf8 || run > 2 || letters.contains(char::is_control) {
                 return false;
             }
             rest = &invalid[run..];

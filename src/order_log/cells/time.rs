@@ -42,8 +42,14 @@ struct Seen {
 enum Disguise {
     NoneSeen,
     RuledOut,
-    /// The first such cell, and the `--time-format` that would read it as a date.
-    Suspected(Place, String, &'static str),
+    Suspected {
+        place: Place,
+        text: String,
+        /// The `--time-format` that would read them as dates.
+        format: &'static str,
+        /// Whole seconds into a day, under the field's own name, are an ordinary log too.
+        is_ordinary: bool,
+    },
 }
 
 impl<'a> Times<'a> {
@@ -68,9 +74,10 @@ impl<'a> Times<'a> {
         numbers: &mut Numbers,
     ) -> Result<Timestamp, Fault> {
         let has_pattern = matches!(self.options.time_format, Some(TimeFormat::Pattern(_)));
-        let number = (!has_pattern).then(|| numbers.read(&cell, cell.text));
+        let is_iso = matches!(cell.text.as_bytes(), [_, _, _, _, b'-', _, _, b'-', ..]);
+        let number = (!has_pattern && !is_iso).then(|| numbers.read(&cell, cell.text));
         let at = match number.flatten() {
-            Some(number) => self.read_number(field, &cell, number)?,
+            Some(number) => self.read_number(field, &cell, number, clock)?,
             None => self.read_text(field, &cell, clock)?,
         };
         if !(MIN_TIME..=MAX_TIME).contains(&at) {
@@ -100,12 +107,17 @@ impl<'a> Times<'a> {
         field: Field,
         cell: &Cell<'_>,
         number: Decimal,
+        clock: Option<&str>,
     ) -> Result<Timestamp, Fault> {
         if matches!(self.options.time_format, Some(TimeFormat::Excel)) {
             // To the second, since a serial number is seldom saved with digits enough for more.
             let millis = Millis::from_wide(number.times(86_400).saturating_mul(1_000));
-            let local = on_day(SPREADSHEET_EPOCH, millis.as_millis())
-                .ok_or_else(|| self.unreadable(cell))?;
+            let time_of_day =
+                parse_clock(clock.unwrap_or_default()).filter(|(_, rest)| rest.is_empty());
+            let local = time_of_day.and_then(|(clock, _)| {
+                on_day(SPREADSHEET_EPOCH, millis.as_millis().checked_add(clock)?)
+            });
+            let local = local.ok_or_else(|| self.unreadable(cell))?;
             return self.locate(field, cell, local, "");
         }
         let unit = self.stated_unit(cell.column);
@@ -138,7 +150,15 @@ impl<'a> Times<'a> {
             _ => return self.disguise = Disguise::RuledOut,
         };
         if matches!(self.disguise, Disguise::NoneSeen) {
-            self.disguise = Disguise::Suspected(cell.place(), cell.text.to_owned(), format);
+            self.disguise = Disguise::Suspected {
+                place: cell.place(),
+                text: cell.text.to_owned(),
+                format,
+                is_ordinary: format == "excel",
+            };
+        }
+        if let Disguise::Suspected { is_ordinary, .. } = &mut self.disguise {
+            *is_ordinary &= cell.column.is_canonical && number.times(1_000) % 1_000 == 0;
         }
     }
 
@@ -322,7 +342,13 @@ impl<'a> Times<'a> {
     }
 
     pub(super) fn settle(&self) -> Result<Verdict, Problem> {
-        if let Disguise::Suspected(place, text, format) = &self.disguise {
+        if let Disguise::Suspected {
+            place,
+            text,
+            format,
+            is_ordinary: false,
+        } = &self.disguise
+        {
             let why = format!(
                 "{} could be a number of seconds or a date, like every time in the file",
                 quoted(text)
@@ -379,6 +405,11 @@ impl<'a> Times<'a> {
         if seen.numbers {
             let unit = self.stated_unit(column).unwrap_or(Millis::SECOND);
             parts.push(format!("in {}", unit_name(unit)));
+            if let Disguise::Suspected { format, .. } = self.disguise {
+                parts.push(format!(
+                    "not as spreadsheet dates (for those add --time-format {format})"
+                ));
+            }
         }
         match (&self.options.time_format, self.order.verdict()) {
             (Some(TimeFormat::Pattern(pattern)), _) => {

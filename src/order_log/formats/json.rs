@@ -5,7 +5,6 @@ use std::io::BufRead;
 use serde_json::value::RawValue;
 use serde_json::{Map, Value};
 
-use crate::model::Millis;
 use crate::order_log::error::{Fault, Position, Problem};
 use crate::order_log::field::Field;
 use crate::order_log::pass::{Pass, Table};
@@ -234,9 +233,7 @@ impl<'p, 'a, 'o, T: Table> Objects<'p, 'a, 'o, T> {
             self.has_layout = true;
             self.pass.conventions.expect_decimal_point();
             if is_topic_order {
-                self.pass
-                    .layout
-                    .fill_units(|_| Some(Millis::from_millis(1)));
+                self.pass.layout.count_times_in_millis();
             }
         }
         self.pass.row(&self.values);

@@ -1,0 +1,115 @@
+//! Files that are damaged, or built to do harm.
+
+use super::formats::JOBS;
+use super::*;
+
+const TABLE: &str = "Order No;Order date;Order time;customer;duration;delivery_cost;delivered_at\n\
+    a;03/04/2025;8:30 PM;Zoë;1,5 h;1.234,50 €;2025-05-01T09:30:00.5+01:00\n\
+    b;14/04/2025;08:30;\"c\";1 day, 2:00:00;1e3;14 May 2025 08:30 Asia/Tokyo\n\
+    c;14/04/2025;;c;PT90M;;\n";
+const DOCUMENT: &str = r#"{"orders":[{"order_id":"a","customer":"c","released_at":1,"processing_time_ms":2},
+    {"type":"clock","at":5},{"date":45730.5,"customer":{"id":1},"duration":"1:30:00"}]}"#;
+const CELLS: &str = "released_at|customer|duration\nd:45730.5|c|t:0.5\nd:45731|n:1|n:2";
+
+/// `bytes` with a few pieces overwritten, added, repeated or cut.
+fn damaged(bytes: &[u8], random: &mut fastrand::Rng) -> Vec<u8> {
+    const PIECES: [&str; 16] = [
+        "99999999999999999999",
+        "e32767",
+        "e-32768",
+        "-",
+        ":",
+        ".",
+        ",",
+        "\"",
+        "\n",
+        "é",
+        "\u{202f}",
+        "[",
+        "{",
+        "0",
+        "ZZZZZZZZ",
+        "T",
+    ];
+    let mut bytes = bytes.to_vec();
+    for _ in 0..random.usize(1..4) {
+        let at = random.usize(..=bytes.len());
+        let end = bytes.len().min(at + random.usize(..6));
+        let piece = match random.u8(..4) {
+            0 => vec![random.u8(..)],
+            1 => bytes[at..end].repeat(random.usize(..4)),
+            _ => PIECES[random.usize(..PIECES.len())].into(),
+        };
+        bytes.splice(at..end, piece);
+    }
+    bytes
+}
+
+#[test]
+fn any_bytes_give_a_log_or_an_error_that_names_the_file() {
+    // For a longer search: FUZZ_ROUNDS=20000 cargo test --lib any_bytes_give_a_log
+    let rounds = std::env::var("FUZZ_ROUNDS").map_or(150, |rounds| rounds.parse().unwrap());
+    let cells = sheet(CELLS);
+    let book = workbook("", &[("Orders", cells.clone())]);
+    let (mut logs, mut errors) = (0, 0);
+    for seed in 0..rounds {
+        let random = &mut fastrand::Rng::with_seed(seed);
+        let mut options = skipping();
+        let format = random.choice([
+            None,
+            None,
+            None,
+            Some("%d/%m/%Y"),
+            Some("excel"),
+            Some("%s"),
+        ]);
+        options.time_format = format.flatten().map(|format| format.parse().unwrap());
+        let damaged_cells =
+            String::from_utf8_lossy(&damaged(cells.as_bytes(), random)).into_owned();
+        for bytes in [
+            damaged(TABLE.as_bytes(), random),
+            damaged(DOCUMENT.as_bytes(), random),
+            damaged(JOBS.as_bytes(), random),
+            damaged(&gzip(TABLE), random),
+            damaged(&book, random),
+            workbook("", &[("Orders", damaged_cells)]),
+            (0..random.usize(..200)).map(|_| random.u8(..)).collect(),
+        ] {
+            match try_read(bytes, &options) {
+                Ok(log) => {
+                    assert!(log.events.is_sorted_by_key(|event| event.at), "seed {seed}");
+                    logs += 1;
+                }
+                Err(error) => {
+                    assert!(error.starts_with("FILE"), "seed {seed}: {error}");
+                    errors += 1;
+                }
+            }
+        }
+    }
+    assert!(
+        logs > rounds && errors > rounds,
+        "{logs} logs, {errors} errors"
+    );
+}
+
+#[test]
+fn a_small_file_cannot_unpack_without_end() {
+    let megabyte = " ".repeat(1 << 20);
+    let packed = [gzip(format!("{HEADER}\n")), gzip(&megabyte).repeat(20)].concat();
+    assert_refused(packed, "FILE: it unpacks to over 16 MiB");
+    assert_refused(
+        workbook("", &[("Orders", megabyte.repeat(17))]),
+        "FILE: it unpacks to over 16 MiB",
+    );
+}
+
+#[test]
+fn a_cell_in_the_far_corner_of_a_sheet_costs_nothing() {
+    let corner = r#"<row r="1048576"><c r="XFD1048576"><v>1</v></c></row></sheetData>"#;
+    let log = read(workbook(
+        "",
+        &[("Orders", sheet(CELLS).replace("</sheetData>", corner))],
+    ));
+    assert_eq!(log.events.len(), 2);
+}
