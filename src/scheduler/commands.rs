@@ -76,6 +76,9 @@ impl Scheduler {
             batch: Membership::Alone,
         });
         plant.customers[customer].unfinished += 1;
+        plant
+            .deliveries
+            .ordered(plant.now, &mut plant.customers[customer], &plant.config);
         plant.release_sum += released_at.wide();
         plant.ledger.orders_released += 1;
         plant.enter_batch(key);

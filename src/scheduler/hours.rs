@@ -56,6 +56,22 @@ impl<'a> Hours<'a> {
         at
     }
 
+    /// How long it takes from `from` to fit in `work`, if that is within `limit`.
+    pub fn time_to_work(self, from: Timestamp, mut work: Millis, limit: Millis) -> Option<Millis> {
+        let mut at = from;
+        while at - from <= limit && at < at.next() {
+            let edge = self.next_edge(at);
+            if self.is_open(at) {
+                if work <= edge - at {
+                    return Some(at + work - from);
+                }
+                work = work - (edge - at);
+            }
+            at = edge;
+        }
+        None
+    }
+
     /// The last open millisecond from `earliest` up to `at`.
     pub fn last_open(self, earliest: Timestamp, mut at: Timestamp) -> Option<Timestamp> {
         while at >= earliest && !self.is_open(at) {

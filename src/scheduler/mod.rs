@@ -111,10 +111,10 @@ impl Scheduler {
     pub fn new(config: Arc<PlantConfig>) -> Result<Self, ConfigError> {
         config.validate()?;
         let mut plant = Plant {
+            production: Production::new(&config),
             config,
             ..Plant::default()
         };
-        plant.production.machines.fit(&plant.config);
         plant.deliveries.learn_listed_costs(&plant.config);
         Ok(Self {
             plant,

@@ -2,6 +2,7 @@
 
 use super::batching::{Pace, Upto};
 use super::customer::CustomerKey;
+use super::delivery::Scene;
 use super::known_ids::Fate;
 use super::order::{BatchId, Membership, OpenOrder, OrderKey, Stage};
 use super::production::Move;
@@ -44,14 +45,15 @@ impl Scheduler {
 
     fn deliver(&mut self, out: &mut Vec<Decision>) {
         let plant = &mut self.plant;
-        let (now, loads) = (plant.now, &mut plant.loads);
-        plant.deliveries.depart(
-            now,
-            &plant.orders,
-            &mut plant.customers,
-            &plant.config,
-            loads,
-        );
+        let scene = Scene {
+            now: plant.now,
+            orders: &plant.orders,
+            production: &plant.production,
+            config: &plant.config,
+        };
+        plant
+            .deliveries
+            .depart(scene, &mut plant.customers, &mut plant.loads);
         for index in 0..self.plant.loads.trips.len() {
             let trip = self.plant.loads.trips[index];
             let shipped =
@@ -143,6 +145,8 @@ impl Plant {
                 Action::Preempted => self.ledger.preemptions += 1,
                 Action::Started | Action::Resumed => {}
             }
+            // What `adaptive` expects for this customer has changed.
+            self.deliveries.touch(order.customer, customer);
             let name = machine.and_then(|number| self.config.machine_names.get(number as usize));
             let assignment = Assignment {
                 action,

@@ -53,6 +53,10 @@ impl Goods {
         self.orders.front().map(|&(finished, ..)| finished)
     }
 
+    pub fn lag_at(&self, now: Timestamp) -> Millis {
+        Millis::from_wide(self.lag.lag_at(now.wide()))
+    }
+
     /// Procedure 3: the first instant at which the waiting orders' lag has paid for the trip.
     pub fn break_even_at(&self, trip: Millis) -> Option<Timestamp> {
         self.lag.reaches(trip.wide()).map(Timestamp::from_wide)

@@ -11,7 +11,7 @@ mod phased;
 
 use serde::{Deserialize, Serialize};
 
-use self::adaptive::Habits;
+use self::adaptive::{Habits, Rhythm};
 use self::departure::Departure;
 use self::goods::Goods;
 use self::phased::Phased;
@@ -19,8 +19,9 @@ use super::batching::ClosedBatch;
 use super::customer::{Customer, CustomerKey, Customers};
 use super::hours::Hours;
 use super::order::{Arrival, Membership, OpenOrder, OrderKey, Orders, Stage};
+use super::production::Production;
 use super::store::SlotHeap;
-use crate::model::{DeliveryRule, Money, PlantConfig, Policy, Reason, Timestamp};
+use crate::model::{DeliveryRule, Millis, Money, PlantConfig, Policy, Reason, Timestamp};
 
 /// One customer's corner of the loading bay.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
@@ -36,6 +37,25 @@ pub(super) struct Dock {
     let_go: Option<(Reason, Vec<OrderKey>)>,
     #[serde(skip)]
     touched: bool,
+}
+
+impl Dock {
+    fn habits(&mut self, trip: Millis) -> (&mut Habits, &Goods) {
+        (
+            self.habits
+                .get_or_insert_with(|| Box::new(Habits::new(trip))),
+            &self.goods,
+        )
+    }
+}
+
+/// The rest of the plant, as a departure is planned.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Scene<'a> {
+    pub now: Timestamp,
+    pub orders: &'a Orders,
+    pub production: &'a Production,
+    pub config: &'a PlantConfig,
 }
 
 /// A customer whose goods leave now.
@@ -58,6 +78,7 @@ pub(super) struct Loads {
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(super) struct Deliveries {
     phased: Phased,
+    rhythm: Rhythm,
     #[serde(skip)]
     due: SlotHeap<Timestamp>,
     #[serde(skip)]
@@ -89,6 +110,13 @@ impl Deliveries {
         self.phased.learn_cost(cost);
     }
 
+    pub fn ordered(&mut self, now: Timestamp, customer: &mut Customer, config: &PlantConfig) {
+        if config.policy == Policy::Adaptive {
+            let (habits, _) = customer.dock.habits(customer.terms.trip);
+            habits.ordered(now, &mut self.rhythm);
+        }
+    }
+
     /// A batch has closed, and its open orders are marked as its members.
     pub fn batch_closed(&mut self, closed: &ClosedBatch, orders: &Orders, config: &PlantConfig) {
         if is_phased(config) {
@@ -114,10 +142,8 @@ impl Deliveries {
         let (dock, trip) = (&mut customer.dock, customer.terms.trip);
         match config.policy {
             Policy::Adaptive => {
-                let habits = dock
-                    .habits
-                    .get_or_insert_with(|| Box::new(Habits::new(trip)));
-                habits.completed(at, &dock.goods, trip);
+                let (habits, goods) = dock.habits(trip);
+                habits.completed(at, at - order.released_at, goods, trip);
             }
             Policy::Pair(_, DeliveryRule::BreakEven | DeliveryRule::Phased)
                 if config.policy.forms_batches() && order.batch == Membership::Alone =>
@@ -155,15 +181,9 @@ impl Deliveries {
     }
 
     /// Plans anew for every customer that was touched or is due, and loads what leaves `now`.
-    pub fn depart(
-        &mut self,
-        now: Timestamp,
-        orders: &Orders,
-        customers: &mut Customers,
-        config: &PlantConfig,
-        loads: &mut Loads,
-    ) {
-        self.review_batches(now, orders, customers, config);
+    pub fn depart(&mut self, scene: Scene<'_>, customers: &mut Customers, loads: &mut Loads) {
+        let Scene { now, orders, .. } = scene;
+        self.review_batches(scene, customers);
         while let Some(slot) = self.due.pop_up_to(now) {
             let key = CustomerKey::of_slot(slot);
             self.touch(key, &mut customers[key]);
@@ -171,7 +191,7 @@ impl Deliveries {
         while let Some(key) = self.touched.pop() {
             let customer = &mut customers[key];
             let start = loads.orders.len();
-            if let Some(reason) = self.load(now, orders, customer, config, &mut loads.orders) {
+            if let Some(reason) = self.load(scene, key, customer, &mut loads.orders) {
                 loads.trips.push(Trip {
                     first_arrival: orders[loads.orders[start]].arrival,
                     customer: key,
@@ -186,13 +206,13 @@ impl Deliveries {
         loads.trips.sort_unstable_by_key(|trip| trip.first_arrival);
     }
 
-    fn review_batches(
-        &mut self,
-        now: Timestamp,
-        orders: &Orders,
-        customers: &mut Customers,
-        config: &PlantConfig,
-    ) {
+    fn review_batches(&mut self, scene: Scene<'_>, customers: &mut Customers) {
+        let Scene {
+            now,
+            orders,
+            config,
+            ..
+        } = scene;
         let touched = &mut self.touched;
         self.phased.review(config, |key, reason| {
             let dock = &mut customers[orders[key].customer].dock;
@@ -210,14 +230,19 @@ impl Deliveries {
     /// Loads what leaves now for one customer, says why, and plans for what stays.
     fn load(
         &mut self,
-        now: Timestamp,
-        orders: &Orders,
+        scene: Scene<'_>,
+        key: CustomerKey,
         customer: &mut Customer,
-        config: &PlantConfig,
         load: &mut Vec<OrderKey>,
     ) -> Option<Reason> {
+        let Scene {
+            now,
+            orders,
+            config,
+            ..
+        } = scene;
         let waited_for_opening = customer.dock.plan == Some(Departure::new(now, Reason::Opening));
-        let plan = plan(customer, now, config);
+        let plan = plan(scene, key, customer, &self.rhythm);
         let dock = &mut customer.dock;
         (dock.touched, dock.plan) = (false, plan);
         let let_go = dock.let_go.take();
@@ -241,7 +266,7 @@ impl Deliveries {
         leaving.sort_unstable();
         dock.goods
             .load(load, |key| leaving.binary_search(&key).is_ok());
-        customer.dock.plan = self::plan(customer, now, config);
+        customer.dock.plan = self::plan(scene, key, customer, &self.rhythm);
         Some(reason)
     }
 
@@ -300,7 +325,13 @@ impl Deliveries {
 }
 
 /// When all of a customer's goods leave if nothing else happens.
-fn plan(customer: &mut Customer, now: Timestamp, config: &PlantConfig) -> Option<Departure> {
+fn plan(
+    scene: Scene<'_>,
+    key: CustomerKey,
+    customer: &mut Customer,
+    rhythm: &Rhythm,
+) -> Option<Departure> {
+    let Scene { now, config, .. } = scene;
     let (dock, trip) = (&mut customer.dock, customer.terms.trip);
     let Some(oldest) = dock.goods.oldest() else {
         dock.summons = None;
@@ -308,10 +339,9 @@ fn plan(customer: &mut Customer, now: Timestamp, config: &PlantConfig) -> Option
     };
     let by_rule = match config.policy {
         Policy::Adaptive => {
-            let habits = dock
-                .habits
-                .get_or_insert_with(|| Box::new(Habits::new(trip)));
-            Some(habits.wish(now, &dock.goods, trip))
+            let next = scene.production.next_completion(key, trip, config);
+            let (habits, goods) = dock.habits(trip);
+            Some(habits.wish(now, goods, trip, next, rhythm))
         }
         Policy::Pair(_, DeliveryRule::BreakEven) => dock
             .goods

@@ -5,9 +5,10 @@
 
 use std::cmp::Reverse;
 
-use super::super::order::{Arrival, OrderKey, Orders, Stage};
+use super::super::order::{Arrival, OpenOrder, OrderKey, Orders, Stage};
 use super::super::store::SlotHeap;
-use crate::model::{Action, Millis, PlantConfig, ProductionRule};
+use super::outlook::Outlook;
+use crate::model::{Action, Millis, PlantConfig, Policy, ProductionRule};
 
 /// An order takes or leaves a machine, or is finished on none.
 #[derive(Debug, Clone, Copy)]
@@ -42,6 +43,7 @@ pub struct Machines {
     /// What has been announced, and the time worked, since the scheduler last collected them.
     pub moves: Vec<Move>,
     pub worked: Millis,
+    pub outlook: Option<Box<Outlook>>,
 }
 
 impl Machines {
@@ -54,6 +56,26 @@ impl Machines {
         self.changed.retain(|&machine| machine < count);
         for machine in before.min(count)..before.max(count) {
             self.idle.set(machine, (machine < count).then_some(()));
+        }
+    }
+
+    /// Starts the outlook afresh, if the policy needs one.
+    pub fn survey(&mut self, orders: &Orders, config: &PlantConfig) {
+        self.outlook =
+            (config.policy == Policy::Adaptive).then(|| Box::new(Outlook::new(config.alpha)));
+        if let Some(outlook) = &mut self.outlook {
+            orders.iter().for_each(|(_, order)| outlook.add(order));
+        }
+    }
+
+    /// Changes an order's stage or remaining time, keeping the outlook true.
+    fn restage(&mut self, order: &mut OpenOrder, remaining: Millis, stage: Stage) {
+        if let Some(outlook) = &mut self.outlook {
+            outlook.remove(order);
+        }
+        (order.remaining, order.stage) = (remaining, stage);
+        if let Some(outlook) = &mut self.outlook {
+            outlook.add(order);
         }
     }
 
@@ -126,13 +148,12 @@ impl Machines {
             if let Stage::Running { ends, .. } = order.stage {
                 self.worked = self.worked + (self.clock - (ends - order.remaining));
             }
-            order.remaining = order.left_at(self.clock);
-            order.stage = Stage::Pooled;
+            self.restage(order, order.left_at(self.clock), Stage::Pooled);
         }
         let ends = next.map(|key| {
             let order = &mut orders[key];
             let ends = self.clock + order.remaining;
-            order.stage = Stage::Running { machine, ends };
+            self.restage(order, order.remaining, Stage::Running { machine, ends });
             (ends, order.arrival)
         });
         self.index(machine, ends);
@@ -145,6 +166,7 @@ impl Machines {
         self.interrupt(machine);
         self.begin(machine, key, orders);
         self.tell(Action::Completed, Some(machine), key);
+        self.forget(&orders[key]);
         self.changed.push(machine);
     }
 
@@ -216,6 +238,13 @@ impl Machines {
             }
         }
         self.changed = changed;
+    }
+
+    /// The order, which is on no machine, is out of production.
+    pub fn forget(&mut self, order: &OpenOrder) {
+        if let Some(outlook) = &mut self.outlook {
+            outlook.remove(order);
+        }
     }
 
     pub fn tell(&mut self, action: Action, machine: Option<u32>, order: OrderKey) {

@@ -7,6 +7,7 @@ mod active;
 mod baselines;
 mod batched;
 mod machines;
+mod outlook;
 mod pool;
 mod single;
 
@@ -19,7 +20,7 @@ use self::machines::Machines;
 pub(super) use self::machines::Move;
 use self::pool::Pool;
 use self::single::SimulatedSrpt;
-use super::customer::Customers;
+use super::customer::{CustomerKey, Customers};
 use super::hours::Hours;
 use super::order::{Membership, OrderKey, Orders, Stage, class_of};
 use crate::model::{Action, Completion, Millis, PlantConfig, ProductionRule, Timestamp};
@@ -39,6 +40,12 @@ pub(super) struct Production {
 }
 
 impl Production {
+    pub fn new(config: &PlantConfig) -> Self {
+        let mut production = Self::default();
+        production.reshape(&mut Orders::default(), config);
+        production
+    }
+
     /// Lets the machines work from the latest settled millisecond until `now`.
     pub fn work_until(&mut self, now: Timestamp, config: &PlantConfig) {
         let clock = self.clock_at(now);
@@ -87,8 +94,44 @@ impl Production {
         (ends <= self.machines.clock && config.completion == Completion::Planned).then_some(key)
     }
 
+    /// How long until the customer's next order is expected to be finished, if that is within
+    /// about `limit`.
+    pub fn next_completion(
+        &self,
+        customer: CustomerKey,
+        limit: Millis,
+        config: &PlantConfig,
+    ) -> Option<Millis> {
+        let (outlook, clock) = (self.machines.outlook.as_ref()?, self.machines.clock);
+        let running = outlook.first_end(customer).map(|ends| match ends - clock {
+            left if left > Millis::ZERO => left,
+            // The longer an order has been overdue, the longer it is likely to go on.
+            _ => (clock - ends).max(Millis::from_millis(limit.as_millis() / 16)),
+        });
+        let first_free = self
+            .machines
+            .soonest()
+            .map_or(Millis::ZERO, |(ends, _)| ends - clock);
+        let up = config.machines - self.down.len() as u32;
+        let queued = outlook.first_queued(customer, up, first_free);
+        let work = running
+            .into_iter()
+            .chain(queued)
+            .min()?
+            .max(Millis::from_millis(1));
+        match Hours::working(config) {
+            Some(hours) => {
+                hours.time_to_work(self.synced.0, work, limit.min(Millis::from_days(31)))
+            }
+            None => Some(work),
+        }
+    }
+
     pub fn admit(&mut self, key: OrderKey, orders: &Orders, config: &PlantConfig) {
         self.pool.insert(key, &orders[key], config);
+        if let Some(outlook) = &mut self.machines.outlook {
+            outlook.add(&orders[key]);
+        }
         if is_single(config) {
             self.srpt.add(&orders[key], self.machines.clock, config);
             // Only cancelled and early orders can make it outgrow the real queue.
@@ -128,6 +171,7 @@ impl Production {
             self.pool.remove(key, &orders[key], config);
         }
         let machine = self.machines.withdraw(key, orders);
+        self.machines.forget(&orders[key]);
         if machine.is_some() || action == Action::Completed {
             self.machines.tell(action, machine, key);
         }
@@ -233,6 +277,7 @@ impl Production {
     }
 
     fn fill_pool(&mut self, orders: &Orders, config: &PlantConfig) {
+        self.machines.survey(orders, config);
         self.pool = Pool::default();
         for (key, order) in orders
             .iter()

@@ -64,13 +64,18 @@ impl Guard {
         self.late = 0;
     }
 
+    /// Whether the purse lets the goods leave at another time than the period's end.
+    pub fn is_free(&self, trip: Millis) -> bool {
+        self.purse >= trip + trip
+    }
+
     /// When `waiting` orders may leave if no other finishes. The guard must have caught up to `now`.
     pub fn window(&self, now: Timestamp, waiting: u32, trip: Millis) -> RangeInclusive<Timestamp> {
         let ends = self.period.map_or(now, |(_, ends)| ends.max(now));
-        let spare = self.purse.wide() - 2 * trip.wide();
-        if spare < 0 {
+        if !self.is_free(trip) {
             return ends..=ends;
         }
+        let spare = self.purse.wide() - 2 * trip.wide();
         let until_the_end = i128::from(self.late) * (ends - now).wide();
         let latest = match spare - until_the_end {
             ..0 => now + Millis::from_wide(spare / i128::from(self.late)),

@@ -1,10 +1,19 @@
-//! The delivery rule of `adaptive`: a learner proposes when to leave, and a guard limits it.
+//! The delivery rule of `adaptive`.
+//!
+//! Goods stay for the customer's next completion if the plant can see one near enough. Otherwise
+//! they stay as long as the customer's record (`rhythm`) makes a new order likely enough
+//! (`patience`). The `guard` limits what a wrong forecast can cost.
 
 mod guard;
+mod patience;
+mod rhythm;
 
 use serde::{Deserialize, Serialize};
 
 use self::guard::Guard;
+use self::patience::Stakes;
+use self::rhythm::Gaps;
+pub use self::rhythm::Rhythm;
 use super::departure::Departure;
 use super::goods::Goods;
 use crate::model::{Millis, Reason, Timestamp};
@@ -13,36 +22,71 @@ use crate::model::{Millis, Reason, Timestamp};
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Habits {
     guard: Guard,
-    last_completion: Timestamp,
+    gaps: Gaps,
+    last_order: Option<Timestamp>,
+    last_flow: Millis,
 }
 
 impl Habits {
     pub fn new(trip: Millis) -> Self {
         Self {
             guard: Guard::new(trip),
-            last_completion: Timestamp::default(),
+            gaps: Gaps::default(),
+            last_order: None,
+            last_flow: Millis::ZERO,
         }
     }
 
-    /// An order finishes and is about to join `goods`.
-    pub fn completed(&mut self, now: Timestamp, goods: &Goods, trip: Millis) {
+    /// Orders placed in one millisecond count as one.
+    pub fn ordered(&mut self, now: Timestamp, rhythm: &mut Rhythm) {
+        let last = self.last_order.replace(now);
+        if last != Some(now) {
+            rhythm.note(&mut self.gaps, now, last.map(|last| now - last));
+        }
+    }
+
+    /// An order finishes after `flow`, and is about to join `goods`.
+    pub fn completed(&mut self, now: Timestamp, flow: Millis, goods: &Goods, trip: Millis) {
         self.guard.catch_up(now, goods.count());
         self.guard.completed(now, trip);
-        self.last_completion = now;
+        self.last_flow = flow;
     }
 
     pub fn departed(&mut self, trip: Millis) {
         self.guard.departed(trip);
     }
 
-    pub fn wish(&mut self, now: Timestamp, goods: &Goods, trip: Millis) -> Departure {
+    /// When `goods` should leave, if the customer's next order is expected to be finished in
+    /// `next`. A later time is when to think again, since by then more may be known.
+    pub fn wish(
+        &mut self,
+        now: Timestamp,
+        goods: &Goods,
+        trip: Millis,
+        next: Option<Millis>,
+        rhythm: &Rhythm,
+    ) -> Departure {
+        let stakes = Stakes {
+            now,
+            waiting: goods.count().into(),
+            prize: Stakes::prize(trip, goods.lag_at(now)),
+            last_order: self.last_order.unwrap_or(now),
+            last_flow: self.last_flow.max(Millis::ZERO),
+        };
+        let stay = next.filter(|&gap| stakes.covers(gap));
+        let at = now + stay.unwrap_or_else(|| stakes.best_stay(rhythm, &self.gaps));
         self.guard.catch_up(now, goods.count());
-        let idle = Millis::from_wide(trip.wide() / 3 / i128::from(goods.count()));
-        let at = (self.last_completion + idle).max(now);
-        let window = self.guard.window(now, goods.count(), trip);
-        if window.contains(&at) {
-            return Departure::new(at, Reason::NothingExpected);
-        }
-        Departure::new(at.clamp(*window.start(), *window.end()), Reason::Safeguard)
+        let (earliest, latest) = self.guard.window(now, goods.count(), trip).into_inner();
+        // Goods that the guard has kept until now leave by its word too.
+        let reason = if at < earliest || at > latest || !self.guard.is_free(trip) {
+            Reason::Safeguard
+        } else if stakes.prize < trip.as_millis() / 2 {
+            Reason::FullLoad
+        } else if next.is_some() {
+            Reason::NextTooFar
+        } else {
+            Reason::NothingExpected
+        };
+        Departure::new(at.clamp(earliest, latest), reason)
     }
 }
