@@ -1,9 +1,73 @@
 //! `millrace run`.
 
-/// Run the service
-#[derive(Debug, clap::Args)]
-pub(super) struct Args {}
+use std::io::{self, Write};
 
-pub(super) fn run(_args: Args) -> anyhow::Result<()> {
-    anyhow::bail!("this command is not built yet")
+use anyhow::{Context, bail};
+
+use super::settings_args::ServiceArgs;
+use super::usage;
+use crate::kafka::service::{Control, Mode, Outcome, Service};
+use crate::monitor::Monitor;
+use crate::settings::Clock;
+
+/// Run the service: orders from Kafka in, assignments and deliveries out
+#[derive(Debug, clap::Args)]
+#[command(after_help = "\
+Examples:
+  millrace run --brokers kafka:9092 --machines 4
+  millrace run --config millrace.toml --listen 0.0.0.0:9464
+  millrace run --clock event --drain
+
+Start more instances with the same prefix to share the partitions. SIGTERM stops one cleanly.")]
+pub(super) struct Args {
+    /// Read the orders to their present end, deliver everything, and exit; needs --clock event
+    #[arg(long)]
+    drain: bool,
+    #[command(flatten)]
+    service: ServiceArgs,
+}
+
+pub(super) fn run(args: Args) -> anyhow::Result<()> {
+    let settings = args.service.load()?;
+    if args.drain && settings.service.clock != Clock::Event {
+        return Err(usage(
+            "--drain moves each plant's time into the future, which the wall clock cannot do\n  \
+             add --clock event",
+        ));
+    }
+    let mode = if args.drain { Mode::Drain } else { Mode::Serve };
+    let (monitor, control) = (Monitor::new(&settings), Control::default());
+    let _server = monitor.serve(settings.monitor.listen)?;
+    let service = Service::prepare(settings, mode, monitor, control.clone())?;
+    control.stop_on_signal().context("listening for signals")?;
+    let outcome = service.run()?;
+    if args.drain {
+        report(&outcome)?;
+    }
+    Ok(())
+}
+
+fn report(Outcome { ledger, unfinished }: &Outcome) -> anyhow::Result<()> {
+    let mut text = format!(
+        "drained: {} orders delivered in {} deliveries so far, at a total cost of {:.2}\n",
+        ledger.orders_delivered,
+        ledger.deliveries,
+        ledger.total_cost().to_f64()
+    );
+    for (plant, order) in unfinished {
+        text += &format!(
+            "cannot finish: order {:?} of plant {:?}\n",
+            order.as_str(),
+            plant.as_str()
+        );
+    }
+    let printed = io::stdout().write_all(text.as_bytes());
+    if !unfinished.is_empty() {
+        bail!(
+            "orders that cannot finish: {}\n  bring their machines up, report them finished or \
+             cancel them, and drain again",
+            unfinished.len()
+        );
+    }
+    Ok(printed?)
 }

@@ -1,0 +1,114 @@
+//! The chores that must not hold up scheduling: watching the topics, measuring lag, and trimming.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+use std::{io, thread};
+
+use super::Instance;
+use super::lease::{Lease, Leases, lock};
+use super::survey::locate;
+use crate::kafka::client::ClientError;
+use crate::processor::{Layout, Source};
+
+const ROUND: Duration = Duration::from_secs(2);
+/// A trim makes every replica write a checkpoint, so the repartition topic's are spaced out.
+const REPARTITION_TRIM_INTERVAL: Duration = Duration::from_secs(10);
+
+struct Caretaker {
+    instance: Arc<Instance>,
+    /// Topics whose trimming has failed and been reported.
+    untrimmed: BTreeSet<String>,
+}
+
+/// The thread ends with the service, and nobody waits for it.
+pub(super) fn start(instance: &Arc<Instance>, leases: Leases) -> io::Result<()> {
+    let mut caretaker = Caretaker {
+        instance: Arc::clone(instance),
+        untrimmed: BTreeSet::new(),
+    };
+    let thread = thread::Builder::new().name("caretaker".into());
+    thread.spawn(move || caretaker.run(&leases)).map(drop)
+}
+
+impl Caretaker {
+    fn run(&mut self, leases: &Leases) {
+        let mut trimmed_at = Instant::now();
+        loop {
+            thread::sleep(ROUND);
+            if self.instance.control.is_stopped() {
+                return;
+            }
+            let Some(layout) = self.instance.survey.probe() else {
+                continue;
+            };
+            let is_trim_due = trimmed_at.elapsed() >= REPARTITION_TRIM_INTERVAL;
+            if is_trim_due {
+                trimmed_at = Instant::now();
+            }
+            // Weak, so that a slow broker does not keep a partition that has left on show.
+            let held: Vec<_> = lock(leases).values().map(Arc::downgrade).collect();
+            for lease in held.iter().filter_map(|lease| lease.upgrade()) {
+                if let Err(error) = self.look_after(&lease, layout, is_trim_due) {
+                    tracing::debug!(partition = lease.partition, %error, "could not measure the lag");
+                }
+            }
+        }
+    }
+
+    fn look_after(
+        &mut self,
+        lease: &Lease,
+        layout: Layout,
+        is_trim_due: bool,
+    ) -> Result<(), ClientError> {
+        let Some(progress) = lease.progress().clone() else {
+            return Ok(());
+        };
+        let doubt = |reason: String| {
+            if let Some(progress) = &mut *lease.progress() {
+                progress.doubt = Some(reason);
+            }
+            Ok(())
+        };
+        if progress.layout != layout {
+            return doubt(super::running::LAYOUT_CHANGED.into());
+        }
+        let instance = Arc::clone(&self.instance);
+        let topics = &instance.settings.topics;
+        let mut lag = 0;
+        for &(source, next) in &progress.positions {
+            let (topic, partition) = locate(topics, lease.partition, source);
+            let (low, high) = instance.survey.watermarks(topic, partition)?;
+            if high < next {
+                return doubt(format!("{source} ends before what has been read of it"));
+            }
+            lag += high.abs_diff(next);
+            // The journal holds these commands now.
+            if source == Source::Repartition && is_trim_due && low < next {
+                self.trim(topic, partition, next);
+            }
+        }
+        lease.monitor.lag(lag);
+        if let Some(before) = progress.trim_state_before
+            && instance
+                .survey
+                .watermarks(&topics.state, lease.partition)?
+                .0
+                < before
+        {
+            self.trim(&topics.state, lease.partition, before);
+        }
+        Ok(())
+    }
+
+    fn trim(&mut self, topic: &str, partition: i32, before: i64) {
+        match self.instance.survey.trim(topic, partition, before) {
+            Ok(()) => drop(self.untrimmed.remove(topic)),
+            Err(error) if self.untrimmed.insert(topic.into()) => {
+                tracing::warn!(topic, %error, "the topic will grow until it can be trimmed");
+            }
+            Err(_) => {}
+        }
+    }
+}

@@ -1,0 +1,64 @@
+//! Dropping a client without hanging on it.
+
+use std::ops::Deref;
+use std::sync::mpsc;
+use std::thread;
+use std::time::Duration;
+
+const PATIENCE: Duration = Duration::from_secs(2);
+
+/// A client that is dropped on another thread. librdkafka waits for its brokers' threads when it
+/// closes, and one of those may be stuck on a name lookup or a dead connection.
+pub(super) struct Closing<T: Send + 'static>(Option<T>);
+
+impl<T: Send + 'static> Closing<T> {
+    pub fn new(client: T) -> Self {
+        Self(Some(client))
+    }
+}
+
+impl<T: Send + 'static> Deref for Closing<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        self.0.as_ref().expect("the client is taken only by drop")
+    }
+}
+
+impl<T: Send + 'static> Drop for Closing<T> {
+    fn drop(&mut self) {
+        let (closed, is_closed) = mpsc::channel::<()>();
+        let in_this_order = (self.0.take(), closed);
+        // Without a thread, the closure and the client in it are dropped right here.
+        let _ = thread::Builder::new()
+            .name("closing".into())
+            .spawn(move || drop(in_this_order));
+        let _ = is_closed.recv_timeout(PATIENCE);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    struct Hangs {
+        until: mpsc::Receiver<()>,
+        closed: mpsc::Sender<()>,
+    }
+
+    impl Drop for Hangs {
+        fn drop(&mut self) {
+            self.until.recv().unwrap();
+            self.closed.send(()).unwrap();
+        }
+    }
+
+    #[test]
+    fn a_client_that_hangs_is_left_to_close_by_itself() {
+        let ((release, until), (closed, is_closed)) = (mpsc::channel(), mpsc::channel());
+        drop(Closing::new(Hangs { until, closed }));
+        assert!(is_closed.try_recv().is_err());
+        release.send(()).unwrap();
+        is_closed.recv().unwrap();
+    }
+}

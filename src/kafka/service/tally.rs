@@ -1,0 +1,95 @@
+//! What the partitions report when they end, and the point at which a drain's partitions meet.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Mutex;
+
+use anyhow::bail;
+
+use super::lease::lock;
+use crate::model::{Ledger, Name};
+use crate::processor::Plant;
+
+/// The account of some plants, over their whole history.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Outcome {
+    pub ledger: Ledger,
+    /// After a drain, the plant and id of each order that cannot finish.
+    pub unfinished: Vec<(Name, Name)>,
+}
+
+pub(super) struct Tally {
+    partitions: i32,
+    reports: Mutex<Reports>,
+}
+
+#[derive(Default)]
+struct Reports {
+    read_to_the_end: BTreeSet<i32>,
+    drained: BTreeSet<i32>,
+    outcomes: BTreeMap<i32, Outcome>,
+    failure: Option<String>,
+}
+
+impl Tally {
+    pub fn new(partitions: i32) -> Self {
+        Self {
+            partitions,
+            reports: Mutex::default(),
+        }
+    }
+
+    pub fn partitions(&self) -> i32 {
+        self.partitions
+    }
+
+    /// Notes that a partition has committed all its orders, and says whether every one has. Only
+    /// then has the repartition topic reached its end.
+    pub fn all_have_read(&self, partition: i32) -> bool {
+        let mut reports = lock(&self.reports);
+        reports.read_to_the_end.insert(partition);
+        reports.read_to_the_end.len() >= self.partitions as usize
+    }
+
+    pub fn stopped(&self, partition: i32, plants: &[Plant], is_drained: bool) {
+        let mut outcome = Outcome::default();
+        for plant in plants {
+            outcome.ledger += plant.scheduler.ledger();
+            if is_drained {
+                let open = plant.scheduler.open_orders().into_iter();
+                outcome
+                    .unfinished
+                    .extend(open.map(|id| (plant.name.clone(), id)));
+            }
+        }
+        let mut reports = lock(&self.reports);
+        if is_drained {
+            reports.drained.insert(partition);
+        } else if reports.drained.contains(&partition) {
+            return;
+        }
+        reports.outcomes.insert(partition, outcome);
+    }
+
+    pub fn failed(&self, partition: i32, reason: &str) {
+        let failure = || format!("partition {partition} has stopped: {reason}");
+        lock(&self.reports).failure.get_or_insert_with(failure);
+    }
+
+    /// Whether every partition is drained. It is an error if one never will be.
+    pub fn is_drained(&self) -> anyhow::Result<bool> {
+        let reports = lock(&self.reports);
+        if let Some(failure) = &reports.failure {
+            bail!("{failure}");
+        }
+        Ok(reports.drained.len() >= self.partitions as usize)
+    }
+
+    pub fn outcome(&self) -> Outcome {
+        let mut total = Outcome::default();
+        for outcome in lock(&self.reports).outcomes.values() {
+            total.ledger += &outcome.ledger;
+            total.unfinished.extend_from_slice(&outcome.unfinished);
+        }
+        total
+    }
+}

@@ -1,0 +1,262 @@
+//! One partition's transactional producer.
+
+use std::sync::atomic::{AtomicI64, Ordering};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use rdkafka::config::RDKafkaLogLevel;
+use rdkafka::consumer::ConsumerGroupMetadata;
+use rdkafka::error::{KafkaError, KafkaResult, RDKafkaErrorCode as Code};
+use rdkafka::message::{Header, Message, OwnedHeaders};
+use rdkafka::producer::{BaseProducer, BaseRecord, DeliveryResult, Producer, ProducerContext};
+use rdkafka::{ClientContext, Offset, TopicPartitionList};
+
+use super::closing::Closing;
+use super::survey::locate;
+use crate::kafka::client::{ClientError, Context, create, transactional_config, tune};
+use crate::processor::{Destination, Failure, OutputRecord, Transaction};
+use crate::settings::{Settings, Topics};
+
+const SHORTEST_NAP: Duration = Duration::from_micros(200);
+/// A poll serves one event, such as the delivery reports of one batch.
+const EVENTS_AT_A_TIME: i32 = 16;
+
+const TUNING: [(&str, &str); 3] = [
+    // A transaction is sent in one burst, so there is nothing to wait for.
+    ("linger.ms", "1"),
+    // A transaction that follows another at once is told to come back, and waits this long.
+    ("retry.backoff.ms", "2"),
+    ("retry.backoff.max.ms", "500"),
+];
+
+/// A record's tag when its offset is wanted.
+const FIRST_OF_STATE: usize = 1;
+const NO_OFFSET: i64 = -1;
+
+/// Hears of deliveries.
+#[derive(Default)]
+struct Receipts {
+    context: Context,
+    state_offset: AtomicI64,
+}
+
+impl ClientContext for Receipts {
+    fn log(&self, level: RDKafkaLogLevel, facility: &str, message: &str) {
+        self.context.log(level, facility, message);
+    }
+
+    fn error(&self, error: KafkaError, reason: &str) {
+        self.context.error(error, reason);
+    }
+}
+
+impl ProducerContext for Receipts {
+    type DeliveryOpaque = usize;
+
+    fn delivery(&self, result: &DeliveryResult<'_>, tag: usize) {
+        match result {
+            Ok(record) if tag == FIRST_OF_STATE => {
+                self.state_offset.store(record.offset(), Ordering::Relaxed)
+            }
+            Ok(_) => {}
+            Err(_) => self.context.delivery(result, ()),
+        }
+    }
+}
+
+/// A transaction that is not known to have committed.
+#[derive(Debug, thiserror::Error)]
+#[error("{error}{}", cure(.error))]
+pub(crate) struct CommitError {
+    pub failure: Failure,
+    error: ClientError,
+}
+
+pub(crate) struct Writer {
+    producer: Closing<BaseProducer<Receipts>>,
+    topics: Topics,
+    partition: i32,
+    /// For each step. The broker gives up on the transaction after this long anyway.
+    patience: Duration,
+}
+
+impl Writer {
+    /// Fences the partition's former writer, and aborts the transaction that it had open.
+    pub fn open(settings: &Settings, partition: i32) -> Result<Self, ClientError> {
+        let id = format!("{}-{partition}", settings.kafka.prefix);
+        let mut config = transactional_config(settings, &id);
+        tune(&mut config, settings, &TUNING);
+        let writer = Self {
+            producer: Closing::new(create(&config, Receipts::default())?),
+            topics: settings.topics.clone(),
+            partition,
+            patience: settings.kafka.transaction_timeout,
+        };
+        match writer.producer.init_transactions(writer.patience) {
+            Ok(()) => Ok(writer),
+            Err(error) => Err(writer.explain(&format!("claiming transactional id {id}"), error)),
+        }
+    }
+
+    /// Commits all of `transaction` or none, and gives the offset of its first state record. With
+    /// `membership`, its positions become the group's offsets, and the group refuses a non-member.
+    pub fn commit(
+        &self,
+        transaction: &Transaction,
+        membership: Option<&ConsumerGroupMetadata>,
+    ) -> Result<i64, CommitError> {
+        let failed = |failure, doing, error| CommitError {
+            failure,
+            error: self.explain(doing, error),
+        };
+        let state_offset = match self.write(transaction, membership) {
+            Ok(offset) => offset,
+            Err(error) => return Err(failed(self.abort(), "writing a transaction", error)),
+        };
+        // Even an error that asks for an abort may follow an attempt that got through unanswered.
+        match self.producer.commit_transaction(self.patience) {
+            Ok(()) => Ok(state_offset),
+            Err(error) if is_fence(&error) => Err(failed(Failure::Fenced, "committing", error)),
+            Err(error) => Err(failed(Failure::Unknown, "committing", error)),
+        }
+    }
+
+    /// Serves the client's events, which pile up while it has nothing to write.
+    pub(super) fn attend(&self) {
+        for _ in 0..self.producer.in_flight_count().min(EVENTS_AT_A_TIME) {
+            self.producer.poll(Duration::ZERO);
+        }
+    }
+
+    fn write(
+        &self,
+        transaction: &Transaction,
+        membership: Option<&ConsumerGroupMetadata>,
+    ) -> KafkaResult<i64> {
+        let receipts = self.producer.context();
+        receipts.state_offset.store(NO_OFFSET, Ordering::Relaxed);
+        receipts.context.take_delivery_failure();
+        self.producer.begin_transaction()?;
+        let mut first_of_state = FIRST_OF_STATE;
+        for record in transaction.records() {
+            let tag = match record.destination {
+                Destination::State => std::mem::take(&mut first_of_state),
+                _ => 0,
+            };
+            self.send(&record, tag)?;
+        }
+        // Before the flush, so that the records and the offsets travel at the same time.
+        if let Some(membership) = membership {
+            let mut offsets = TopicPartitionList::new();
+            for &(source, next) in transaction.positions() {
+                let (topic, partition) = locate(&self.topics, self.partition, source);
+                offsets.add_partition_offset(topic, partition, Offset::Offset(next))?;
+            }
+            (self.producer).send_offsets_to_transaction(&offsets, membership, self.patience)?;
+        }
+        self.flush()?;
+        match (
+            receipts.context.take_delivery_failure(),
+            receipts.state_offset.load(Ordering::Relaxed),
+        ) {
+            (Some(error), _) => Err(error),
+            (None, ..0) => Err(KafkaError::MessageProduction(Code::NoOffset)),
+            (None, offset) => Ok(offset),
+        }
+    }
+
+    /// A record that is refused here does not fail the transaction, so no error may be dropped.
+    fn send(&self, record: &OutputRecord<'_>, tag: usize) -> KafkaResult<()> {
+        let topics = &self.topics;
+        let (topic, partition) = match record.destination {
+            Destination::Assignments => (&topics.assignments, None),
+            Destination::Deliveries => (&topics.deliveries, None),
+            Destination::Rejected => (&topics.rejected, None),
+            Destination::Repartition(partition) => (&topics.repartition, Some(partition)),
+            Destination::State => (&topics.state, Some(self.partition)),
+        };
+        let headers = (record.headers().len() > 0).then(|| {
+            let add = |all: OwnedHeaders, (key, value)| {
+                all.insert(Header {
+                    key,
+                    value: Some(value),
+                })
+            };
+            record.headers().fold(OwnedHeaders::new(), add)
+        });
+        let outgoing = BaseRecord {
+            topic,
+            partition,
+            payload: record.value,
+            key: record.key,
+            // The present: retention would delete a record dated by an old event at once.
+            timestamp: None,
+            headers,
+            delivery_opaque: tag,
+        };
+        match self.producer.send(outgoing) {
+            Err((KafkaError::MessageProduction(Code::QueueFull), outgoing)) => {
+                self.flush()?;
+                self.producer.send(outgoing).map_err(|(error, _)| error)
+            }
+            sent => sent.map_err(|(error, _)| error),
+        }
+    }
+
+    /// rdkafka's own flush looks only every 100 ms, which would be most of a commit's time.
+    fn flush(&self) -> KafkaResult<()> {
+        let began = Instant::now();
+        loop {
+            self.attend();
+            let waited = began.elapsed();
+            match self.producer.flush(Duration::ZERO) {
+                Err(_) if waited < self.patience => thread::sleep(SHORTEST_NAP.max(waited / 8)),
+                flushed => return flushed,
+            }
+        }
+    }
+
+    fn abort(&self) -> Failure {
+        // The abort waits for the delivery reports, and does not serve them itself.
+        match self
+            .flush()
+            .and_then(|()| self.producer.abort_transaction(self.patience))
+        {
+            Ok(()) => Failure::Aborted,
+            Err(error) if is_fence(&error) => Failure::Fenced,
+            Err(_) => Failure::Unknown,
+        }
+    }
+
+    fn explain(&self, doing: &str, error: KafkaError) -> ClientError {
+        self.attend();
+        self.producer.context().context.explain(doing, error)
+    }
+}
+
+fn is_fence(error: &KafkaError) -> bool {
+    matches!(
+        error.rdkafka_error_code(),
+        Some(Code::Fenced | Code::ProducerFenced | Code::InvalidProducerEpoch)
+    )
+}
+
+/// Advice for trouble that retrying alone will not mend.
+fn cure(error: &ClientError) -> &'static str {
+    let ClientError::Failed { error, .. } = error else {
+        return "";
+    };
+    match error.rdkafka_error_code() {
+        Some(Code::MessageSizeTooLarge) => {
+            "; millrace's topics need max.message.bytes, and its client message.max.bytes, of at \
+             least Kafka's default of 1 MiB"
+        }
+        Some(Code::TopicAuthorizationFailed) => {
+            "; give this user the Write ACL on millrace's topics"
+        }
+        Some(Code::UnknownTopic | Code::UnknownTopicOrPartition) => {
+            "; one of millrace's topics is missing: bring it back, or restart to have it created"
+        }
+        _ => "",
+    }
+}

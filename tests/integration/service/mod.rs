@@ -1,0 +1,12 @@
+//! `run` and `demo`. All but the demo need a real broker, since no guarantee holds on a mock.
+
+mod chaos;
+mod clocks;
+mod demo;
+mod exactly_once;
+mod floor;
+mod group;
+mod input;
+mod kafka;
+mod site;
+mod state_topic;

@@ -1,0 +1,263 @@
+//! A prefix with its topics and instances, and the checks that its decisions must pass.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::process::Command;
+use std::time::UNIX_EPOCH;
+
+use serde_json::{Value, json};
+use tempfile::TempDir;
+
+use super::kafka::{Admin, Follower, Sender};
+use crate::support::{Bus, Finished, Run, Running, http_get, millrace, wait_for, wait_until};
+
+/// Midnight at the start of 2024, for the event clock.
+pub const T0: i64 = 1_704_067_200_000;
+pub const DECISIONS: [&str; 2] = ["assignments", "deliveries"];
+
+pub fn now() -> i64 {
+    UNIX_EPOCH.elapsed().unwrap().as_millis() as i64
+}
+
+pub fn order(plant: &str, id: &str, at: i64, processing_time_ms: i64) -> Value {
+    json!({
+        "plant": plant, "order_id": id, "customer": "acme",
+        "released_at": at, "processing_time_ms": processing_time_ms,
+    })
+}
+
+/// Orders `o{n}` of one second, released a second apart, over `plants` plants in turn.
+pub fn orders(numbers: std::ops::Range<i64>, plants: i64) -> Vec<Value> {
+    let make = |n| {
+        order(
+            &format!("p{}", n % plants),
+            &format!("o{n}"),
+            T0 + 1_000 * n,
+            1_000,
+        )
+    };
+    numbers.map(make).collect()
+}
+
+pub struct Site {
+    pub bus: Bus,
+    pub admin: Admin,
+    folder: TempDir,
+}
+
+impl Site {
+    /// On the shared broker, with an orders topic of that many partitions.
+    pub fn new(partitions: i32) -> Self {
+        Self::on(Bus::shared(), partitions)
+    }
+
+    pub fn on(bus: Bus, partitions: i32) -> Self {
+        let admin = Admin::new(&bus);
+        admin.create("orders", partitions);
+        Self {
+            bus,
+            admin,
+            folder: TempDir::new().unwrap(),
+        }
+    }
+
+    /// `millrace run`, writing JSON, with a session short enough to wait out.
+    pub fn run(&self, flags: &str) -> Command {
+        let mut command = self.bus.millrace(&format!("run {flags}"));
+        command.env("MILLRACE__SERVICE__ENCODING", "json");
+        command.env("MILLRACE__KAFKA__SESSION_TIMEOUT", "3s");
+        // A busy machine may take long over a large transaction, or over its last one.
+        command.env("MILLRACE__KAFKA__TRANSACTION_TIMEOUT", "60s");
+        command.env("MILLRACE__SERVICE__SHUTDOWN_TIMEOUT", "100s");
+        command
+    }
+
+    /// Starts an instance, and waits until it is ready.
+    pub fn start(&self, flags: &str) -> Instance {
+        let instance = Instance::start(&mut self.run(flags));
+        instance.await_ready();
+        instance
+    }
+
+    pub fn drain(&self, flags: &str) -> Finished {
+        self.run(&format!("--clock event --drain {flags}")).run()
+    }
+
+    /// Sends events keyed by `field`.
+    pub fn send_keyed_by(&self, field: &str, events: &[Value]) {
+        let sender = Sender::new(&self.bus);
+        for event in events {
+            sender.send(event[field].as_str().unwrap(), event);
+        }
+        sender.flush();
+    }
+
+    pub fn send(&self, events: &[Value]) {
+        self.send_keyed_by("plant", events);
+    }
+
+    pub fn follow(&self) -> Follower {
+        Follower::new(&self.bus, &DECISIONS)
+    }
+
+    pub fn decisions(&self) -> Vec<Value> {
+        self.follow().read_all(&self.bus)
+    }
+
+    pub fn tail(&self, stream: &str) -> Vec<Value> {
+        self.bus
+            .millrace(&format!("tail {stream}"))
+            .run()
+            .success()
+            .json_lines()
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    pub fn file(&self, name: &str, lines: &[Value]) -> PathBuf {
+        let text: String = lines.iter().map(|line| format!("{line}\n")).collect();
+        std::fs::write(self.path(name), text).unwrap();
+        self.path(name)
+    }
+
+    /// Requires `audit` to pass, and gives its figures.
+    pub fn audit(&self, flags: &str, events: &[Value], decisions: &[Value]) -> Value {
+        let mut audit = millrace();
+        audit
+            .args(["audit", "--format", "json"])
+            .args(flags.split_whitespace());
+        audit
+            .arg(self.file("orders.jsonl", events))
+            .arg(self.file("decisions.jsonl", decisions));
+        audit.run().success().json()
+    }
+
+    /// Requires that the topics hold these orders' decisions exactly once.
+    #[track_caller]
+    pub fn assert_delivered_once(&self, orders: &[Value]) {
+        assert_exactly_once(orders, &self.decisions());
+    }
+}
+
+pub struct Instance {
+    pub process: Running,
+    address: String,
+}
+
+impl Instance {
+    pub fn start(command: &mut Command) -> Self {
+        let mut process = command.start();
+        let address = wait_for("the service to listen", || {
+            assert!(process.is_running(), "the service has ended");
+            let log = process.stderr();
+            let (_, rest) = log.split_once("listening on http://")?;
+            let end = rest.find(|c: char| !c.is_ascii_digit() && !".:".contains(c))?;
+            Some(rest[..end].to_owned())
+        });
+        Self { process, address }
+    }
+
+    pub fn get(&self, path: &str) -> (u16, String) {
+        http_get(&self.address, path).unwrap_or_default()
+    }
+
+    pub fn await_ready(&self) {
+        wait_until("the service to be ready", || self.get("/readyz").0 == 200);
+    }
+
+    /// Waits until `/readyz` refuses with these words, and gives all that it says.
+    pub fn await_problem(&self, words: &str) -> String {
+        wait_for(&format!("/readyz to say {words:?}"), || {
+            let (status, body) = self.get("/readyz");
+            (status == 503 && body.contains(words)).then_some(body)
+        })
+    }
+
+    /// The sum of a metric's series whose labels contain `label`.
+    pub fn metric_where(&self, name: &str, label: &str) -> f64 {
+        let (_, page) = self.get("/metrics");
+        let series = page
+            .lines()
+            .filter_map(|line| line.strip_prefix(name)?.rsplit_once(' '));
+        series
+            .filter(|(labels, _)| {
+                (labels.is_empty() || labels.starts_with('{')) && labels.contains(label)
+            })
+            .map(|(_, value)| value.parse::<f64>().unwrap())
+            .sum()
+    }
+
+    pub fn metric(&self, name: &str) -> f64 {
+        self.metric_where(name, "")
+    }
+
+    pub fn partitions(&self, state: &str) -> usize {
+        self.metric_where("millrace_partition_state", &format!("state=\"{state}\"")) as usize
+    }
+
+    pub fn released(&self) -> usize {
+        self.metric("millrace_orders_released_total") as usize
+    }
+
+    pub fn await_released(&self, orders: usize) {
+        wait_until(&format!("{orders} orders to be admitted"), || {
+            self.released() == orders
+        });
+    }
+
+    /// Stops it cleanly, and gives its log.
+    pub fn stop(self) -> String {
+        self.process.stop().success().stderr
+    }
+
+    /// `kill -9`.
+    pub fn crash(self) {
+        drop(self.process);
+    }
+}
+
+/// The plant and id of every order in a delivery, in order.
+pub fn delivered(decisions: &[Value]) -> Vec<(&str, &str)> {
+    let mut all = Vec::new();
+    for decision in decisions {
+        let ids = decision["order_ids"].as_array().into_iter().flatten();
+        all.extend(ids.map(|id| (decision["plant"].as_str().unwrap(), id.as_str().unwrap())));
+    }
+    all.sort_unstable();
+    all
+}
+
+/// No order is lost or delivered twice, and each plant's `seq` counts 1, 2, 3.
+#[track_caller]
+pub fn assert_exactly_once(orders: &[Value], decisions: &[Value]) {
+    let mut seqs = BTreeMap::<_, Vec<_>>::new();
+    for decision in decisions {
+        seqs.entry(decision["plant"].as_str())
+            .or_default()
+            .push(decision["seq"].as_u64().unwrap());
+    }
+    for (plant, mut seqs) in seqs {
+        seqs.sort_unstable();
+        let wrong = (1..).zip(seqs).find(|(expected, found)| expected != found);
+        assert_eq!(wrong, None, "(expected, found) among the seqs of {plant:?}");
+    }
+    let mut sent: Vec<_> = (orders.iter())
+        .map(|order| {
+            (
+                order["plant"].as_str().unwrap(),
+                order["order_id"].as_str().unwrap(),
+            )
+        })
+        .collect();
+    sent.sort_unstable();
+    let delivered = delivered(decisions);
+    assert_eq!(
+        sent.iter()
+            .zip(&delivered)
+            .find(|(sent, delivered)| sent != delivered),
+        None
+    );
+    assert_eq!(delivered.len(), sent.len(), "orders delivered and sent");
+}
