@@ -35,7 +35,7 @@ pub(super) struct LogArgs {
 
     /// The zone of times that name none, such as Europe/Berlin or +01:00 [default: UTC]
     #[arg(long, value_name = "ZONE", value_parser = zone, allow_hyphen_values = true, help_heading = HEADING)]
-    timezone: Option<TimeZone>,
+    pub(super) timezone: Option<TimeZone>,
 
     /// Which instant a time means in the hour that comes twice when the clocks go back
     #[arg(long, value_name = "WHICH", help_heading = HEADING)]

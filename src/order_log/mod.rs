@@ -22,7 +22,6 @@ mod tests;
 mod text;
 
 pub(crate) use customers::read_customers;
-pub(crate) use error::LogError;
 pub(crate) use log::Log;
 pub(crate) use options::{ColumnChoice, DecimalMark, Options, RepeatedHour, TimeFormat};
 pub(crate) use orders::read_log;

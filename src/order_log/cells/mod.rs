@@ -3,6 +3,7 @@
 mod date;
 mod doubt;
 mod duration;
+mod iso;
 mod name;
 mod number;
 mod time;

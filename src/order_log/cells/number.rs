@@ -41,21 +41,26 @@ impl Decimal {
         }
     }
 
-    /// Reads digits alone, which is what most cells of most files hold.
+    /// Reads digits with at most a point among them, which is what most cells of most files hold.
     #[inline]
-    fn whole(text: &[u8]) -> Option<Self> {
-        if text.is_empty() || text.len() > 18 {
+    fn simple(text: &[u8]) -> Option<Self> {
+        if text.is_empty() || text.len() > 17 {
             return None;
         }
-        let push = |value: i64, byte: &u8| {
-            byte.is_ascii_digit()
-                .then(|| value * 10 + i64::from(byte - b'0'))
-        };
-        let digits = text.iter().try_fold(0, push)?;
-        Some(Self {
-            digits,
+        let mut number = Self {
+            digits: 0,
             exponent: 0,
-        })
+        };
+        for (index, &byte) in text.iter().enumerate() {
+            match byte {
+                b'0'..=b'9' => number.digits = number.digits * 10 + i64::from(byte - b'0'),
+                b'.' if number.exponent == 0 && index > 0 && index + 1 < text.len() => {
+                    number.exponent = index as i32 + 1 - text.len() as i32;
+                }
+                _ => return None,
+            }
+        }
+        Some(number)
     }
 
     fn parse(text: &[u8], mark: u8) -> Option<Self> {
@@ -146,6 +151,7 @@ pub(super) struct Numbers {
     pub(super) expects_point: bool,
     pub(super) has_read_decimal_comma: bool,
     has_seen_comma: bool,
+    is_weighed: [bool; 2],
     currency: Option<String>,
 }
 
@@ -160,6 +166,7 @@ impl Numbers {
             expects_point: false,
             has_read_decimal_comma: false,
             has_seen_comma: false,
+            is_weighed: [false; 2],
             currency: None,
         }
     }
@@ -167,7 +174,18 @@ impl Numbers {
     /// Reads `text`, which is all or part of `cell`.
     #[inline]
     pub(super) fn read(&mut self, cell: &Cell<'_>, text: &str) -> Option<Decimal> {
-        Decimal::whole(text.as_bytes()).or_else(|| self.read_marked(cell, text))
+        let Some(number) = Decimal::simple(text.as_bytes()) else {
+            return self.read_marked(cell, text);
+        };
+        // All numbers like 1.234 are the same evidence, and so are all like 1.5: one of each will do.
+        let could_be_grouped = number.exponent == -3 && text.len() <= 7 && !text.starts_with('0');
+        let kind = usize::from(could_be_grouped);
+        if number.exponent == 0 || self.is_weighed[kind] || cell.is_typed {
+            return Some(number);
+        }
+        let weighed = self.read_marked(cell, text);
+        self.is_weighed[kind] = weighed == Some(number);
+        weighed
     }
 
     fn read_marked(&mut self, cell: &Cell<'_>, text: &str) -> Option<Decimal> {

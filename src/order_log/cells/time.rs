@@ -9,6 +9,7 @@ use super::Cell;
 use super::date::{ORDERS, Spelled, parse_clock, parse_date, parse_offset, split_clock};
 use super::doubt::{Doubt, Unsettled, Verdict, Witness};
 use super::duration::unit_name;
+use super::iso::Iso;
 use super::number::{Decimal, Numbers, plain};
 use crate::model::limits::{MAX_TIME, MIN_TIME};
 use crate::model::{Millis, Timestamp, quoted};
@@ -28,6 +29,7 @@ pub(super) struct Times<'a> {
     needed_order: bool,
     seen: [Seen; Field::COUNT],
     disguise: Disguise,
+    iso: Iso,
 }
 
 /// What one column has held.
@@ -61,6 +63,7 @@ impl<'a> Times<'a> {
             needed_order: false,
             seen: [Seen::default(); Field::COUNT],
             disguise: Disguise::NoneSeen,
+            iso: Iso::default(),
         }
     }
 
@@ -73,6 +76,9 @@ impl<'a> Times<'a> {
         clock: Option<&str>,
         numbers: &mut Numbers,
     ) -> Result<Timestamp, Fault> {
+        if let Some(at) = self.read_iso(field, cell.text).filter(|_| clock.is_none()) {
+            return Ok(at);
+        }
         let has_pattern = matches!(self.options.time_format, Some(TimeFormat::Pattern(_)));
         let is_iso = matches!(cell.text.as_bytes(), [_, _, _, _, b'-', _, _, b'-', ..]);
         let number = (!has_pattern && !is_iso).then(|| numbers.read(&cell, cell.text));
@@ -90,6 +96,19 @@ impl<'a> Times<'a> {
             return Err(Fault::of(cell.text, "not between 1970 and 8999", cure));
         }
         Ok(at)
+    }
+
+    /// Takes a cell only if the long way would have nothing to add about it.
+    #[inline]
+    fn read_iso(&mut self, field: Field, text: &str) -> Option<Timestamp> {
+        let seen = self.seen[field as usize];
+        if !seen.dates || self.options.time_format.is_some() {
+            return None;
+        }
+        let (millis, is_utc) = self.iso.read(text)?;
+        let is_utc = is_utc || (seen.local_times && self.options.timezone.is_none());
+        Some(Timestamp::from_millis(millis))
+            .filter(|at| is_utc && (MIN_TIME..=MAX_TIME).contains(at))
     }
 
     #[inline]
