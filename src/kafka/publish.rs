@@ -37,13 +37,7 @@ impl Publisher {
         Cluster::connect(settings)?.ensure_topic(&topic, settings.topics.partitions, &[])?;
         let mut config = client::producer_config(settings);
         // By default a lost broker is reported only after five minutes.
-        if config
-            .get("message.timeout.ms")
-            .or(config.get("delivery.timeout.ms"))
-            .is_none()
-        {
-            config.set("message.timeout.ms", "30000");
-        }
+        client::tune(&mut config, settings, &[("message.timeout.ms", "30000")]);
         let producer = client::create(&config, Context::default())?;
         Ok(Self {
             producer,

@@ -193,10 +193,7 @@ fn framing<'a>(value: &'a [u8], header: Option<&[u8]>) -> Result<Framing<'a>, Re
     if let Some(rest) = value.strip_prefix(&SINGLE_OBJECT_MAGIC)
         && let Some((fingerprint, body)) = rest.split_first_chunk()
     {
-        let schema = Schema::ALL
-            .into_iter()
-            .find(|own| own.fingerprint() == *fingerprint);
-        return schema
+        return Schema::with_fingerprint(*fingerprint)
             .map(|own| Framing::SingleObject(own, body))
             .ok_or_else(|| {
                 Cause::UnknownSchema.because(format!(

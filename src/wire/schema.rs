@@ -2,6 +2,8 @@
 
 use std::sync::LazyLock;
 
+use apache_avro::rabin::Rabin;
+
 /// One of millrace's own Avro schemas.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Schema {
@@ -39,6 +41,18 @@ impl Schema {
             Self::Assignment => 0x6123_0ffd_58ec_c001,
             Self::Delivery => 0xfbf4_529d_6e34_c4ea,
         })
+    }
+
+    /// The schema that a single-object record names.
+    pub(super) fn with_fingerprint(fingerprint: [u8; 8]) -> Option<Self> {
+        // apache-avro leaves `{"type":"long"}` in the canonical form of a timestamp, where Avro's
+        // specification has `"long"`, so producers that use it send other fingerprints.
+        static OF_APACHE_AVRO: LazyLock<[Vec<u8>; 4]> =
+            LazyLock::new(|| Schema::ALL.map(|it| it.parsed().fingerprint::<Rabin>().bytes));
+        let all = || Self::ALL.into_iter();
+        all()
+            .find(|it| it.fingerprint() == fingerprint)
+            .or_else(|| all().find(|it| OF_APACHE_AVRO[*it as usize] == fingerprint))
     }
 
     pub(super) fn parsed(self) -> &'static apache_avro::Schema {

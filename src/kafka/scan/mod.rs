@@ -19,7 +19,7 @@ use crate::settings::Settings;
 
 pub(crate) use decoding::{RecordReader, read_events};
 pub(crate) use headers::last_header;
-pub(crate) use stretch::{Bound, Stretch};
+pub(crate) use stretch::{Bound, Stretch, offset_of};
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum ScanError {
@@ -86,11 +86,8 @@ impl Scan {
                 });
             }
         };
-        let mut config = client::reader_config(settings);
-        // The default of a second, whenever the queue fills, would throttle a long read.
-        config.set("fetch.queue.backoff.ms", "10");
         let mut scan = Self {
-            consumer: client::create(&config, Context::default())?,
+            consumer: client::create(&client::reader_config(settings), Context::default())?,
             topic: topic.into(),
             unread: BTreeMap::new(),
             silent_for: Duration::ZERO,

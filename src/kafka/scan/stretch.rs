@@ -77,9 +77,7 @@ impl Stretch {
         partitions: Range<i32>,
     ) -> Result<Vec<Span>, ScanError> {
         let timeout = settings.kafka.connect_timeout;
-        let mut config = client::reader_config(settings);
-        config.set("isolation.level", "read_uncommitted");
-        let uncommitted = client::create(&config, Context::default())?;
+        let uncommitted = uncommitted_reader(settings)?;
         let mut give_up_at = None;
         let locate = |partition| {
             let log = |consumer| Log {
@@ -90,17 +88,7 @@ impl Stretch {
             };
             let (written, settled) = (log(&uncommitted), log(consumer));
             let held = written.offsets()?;
-            let start = written.find(self.from, &held)?.unwrap_or(held.end);
-            if !(held.start..=held.end).contains(&start) {
-                let (topic, offset, first, end) = (topic.into(), start, held.start, held.end);
-                return Err(ScanError::OutOfRange {
-                    topic,
-                    partition,
-                    offset,
-                    first,
-                    end,
-                });
-            }
+            let start = written.start(self.from, &held)?;
             let end = written.find(self.to, &held)?;
             let end = end.map(|end| settled.wait_for(end.min(held.end), &mut give_up_at));
             Ok(Span {
@@ -111,6 +99,32 @@ impl Stretch {
         };
         partitions.map(locate).collect()
     }
+}
+
+/// The offset at which a scan from `bound` would begin.
+pub(crate) fn offset_of(
+    settings: &Settings,
+    topic: &str,
+    partition: i32,
+    bound: Bound,
+) -> Result<i64, ScanError> {
+    let (consumer, timeout) = (
+        &uncommitted_reader(settings)?,
+        settings.kafka.connect_timeout,
+    );
+    let log = Log {
+        consumer,
+        topic,
+        partition,
+        timeout,
+    };
+    log.start(bound, &log.offsets()?)
+}
+
+fn uncommitted_reader(settings: &Settings) -> Result<BaseConsumer<Context>, ScanError> {
+    let mut config = client::reader_config(settings);
+    config.set("isolation.level", "read_uncommitted");
+    Ok(client::create(&config, Context::default())?)
 }
 
 /// One partition, as one consumer's isolation level shows it.
@@ -128,6 +142,20 @@ impl Log<'_> {
             .fetch_watermarks(self.topic, self.partition, self.timeout);
         let (first, end) = marks.map_err(|error| explain(self.consumer, self.topic, error))?;
         Ok(first..end)
+    }
+
+    fn start(&self, bound: Bound, held: &Range<i64>) -> Result<i64, ScanError> {
+        let offset = self.find(bound, held)?.unwrap_or(held.end);
+        if !(held.start..=held.end).contains(&offset) {
+            return Err(ScanError::OutOfRange {
+                topic: self.topic.into(),
+                partition: self.partition,
+                offset,
+                first: held.start,
+                end: held.end,
+            });
+        }
+        Ok(offset)
     }
 
     fn find(&self, bound: Bound, held: &Range<i64>) -> Result<Option<i64>, ScanError> {

@@ -47,15 +47,7 @@ fn every_event_reads_back_from_every_encoding() {
 fn avro_bodies_are_those_that_apache_avro_writes_for_the_json() {
     let check = |schema: Schema, avro: &[u8], json: &[u8]| {
         let body = reference_body(schema.parsed(), serde_json::from_slice(json).unwrap());
-        let fingerprint = schema
-            .parsed()
-            .fingerprint::<apache_avro::rabin::Rabin>()
-            .bytes;
-        assert_eq!(
-            avro,
-            [&[0xc3, 0x01][..], &fingerprint, &body].concat(),
-            "{schema:?}"
-        );
+        assert_eq!(avro[10..], body, "{schema:?}");
     };
     for event in every_event() {
         let is_order = matches!(event.command, Command::Release(_));
@@ -80,6 +72,35 @@ fn avro_bodies_are_those_that_apache_avro_writes_for_the_json() {
         let [avro, json] = [Encoder::Avro, Encoder::Json].map(|it| decision_bytes(it, &decision));
         check(schema, &avro[0], &json[0]);
     }
+}
+
+#[test]
+fn fingerprints_are_those_of_the_specifications_canonical_form() {
+    for schema in Schema::ALL {
+        let form = schema
+            .parsed()
+            .canonical_form()
+            .replace(r#"{"type":"long"}"#, r#""long""#);
+        // CRC-64-AVRO, a bit at a time.
+        const EMPTY: u64 = 0xc15d_213a_a4d7_a795;
+        let shift = |crc: u64, _| (crc >> 1) ^ if crc & 1 == 1 { EMPTY } else { 0 };
+        let crc = form
+            .bytes()
+            .fold(EMPTY, |crc, byte| (0..8).fold(crc ^ u64::from(byte), shift));
+        assert_eq!(schema.fingerprint(), crc.to_le_bytes(), "{schema:?}");
+    }
+}
+
+#[test]
+fn an_order_from_apache_avros_single_object_writer_is_read() {
+    let (schema, event) = (Schema::Order.parsed(), release(order()));
+    let json: serde_json::Value =
+        serde_json::from_slice(&event_bytes(Encoder::Json, &event)).unwrap();
+    let value = Value::try_from(json).unwrap().resolve(schema).unwrap();
+    let mut writer = apache_avro::GenericSingleObjectWriter::new_with_capacity(schema, 64).unwrap();
+    let mut bytes = Vec::new();
+    writer.write_value(value, &mut bytes).unwrap();
+    assert_eq!(Decoder::default().event(&bytes, None), Ok(event));
 }
 
 #[test]
