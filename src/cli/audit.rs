@@ -11,7 +11,7 @@ use super::log_args::LogArgs;
 use super::settings_args::SchedulingArgs;
 use super::usage;
 use crate::analysis::audit::{Case, Claim, Input, Load, Published, Verdict, audit};
-use crate::model::{Assignment, Cancellation, Command, Completion, Ledger, Millis, Name};
+use crate::model::{Assignment, Cancellation, Command, Ledger, Millis, Name};
 use crate::wire::{self, PublishedKind};
 
 /// How many violations the text shows; the JSON has the rest.
@@ -69,9 +69,18 @@ pub(super) fn run(mut args: Args) -> Result<()> {
     let settings = args.scheduling.load()?;
     let log = args.log.read()?;
 
+    // Without reports in the log, a replay plays the floor: by the actual time, else the estimate.
+    let has_reports = log
+        .events
+        .iter()
+        .any(|event| matches!(event.command, Command::Finish(_)));
     let mut plants: BTreeMap<Name, (Vec<Input>, Vec<Published>)> = BTreeMap::new();
     for (index, event) in log.events.into_iter().enumerate() {
         let actual = log.actual_processing_times.get(index);
+        let actual = match &event.command {
+            Command::Release(order) if !has_reports => actual.or(Some(order.processing_time)),
+            _ => actual,
+        };
         let (inputs, _) = plants.entry(event.plant.clone()).or_default();
         inputs.push(Input {
             actual,
@@ -95,11 +104,8 @@ pub(super) fn run(mut args: Args) -> Result<()> {
     }
 
     let mut verdicts = BTreeMap::new();
-    for (plant, (mut inputs, published)) in plants {
+    for (plant, (inputs, published)) in plants {
         let config = settings.get(&plant);
-        if config.completion == Completion::Reported {
-            assume_estimates_without_reports(&mut inputs);
-        }
         let case = Case {
             lateness: args.late,
             drained: !args.unfinished,
@@ -116,21 +122,6 @@ pub(super) fn run(mut args: Args) -> Result<()> {
     // The verdict comes first, so that a closed pipe cannot turn a failure into a success.
     summary.conclude(args.unfinished)?;
     Ok(printed?)
-}
-
-/// A replay of a log without reports plays a floor on which the estimates are right.
-fn assume_estimates_without_reports(inputs: &mut [Input]) {
-    if inputs
-        .iter()
-        .any(|input| matches!(input.event.command, Command::Finish(_)))
-    {
-        return;
-    }
-    for input in inputs {
-        if let Command::Release(order) = &input.event.command {
-            input.actual.get_or_insert(order.processing_time);
-        }
-    }
 }
 
 /// Gzipped or not, and in UTF-16 too, which is how PowerShell redirects output.

@@ -1,5 +1,7 @@
 //! `millrace generate`.
 
+mod adversary;
+
 use std::io::{self, BufWriter, Write};
 
 use anyhow::Result;
@@ -13,11 +15,16 @@ use crate::wire;
 
 /// Write a made-up order log; the same flags always give the same log
 #[derive(Debug, clap::Args)]
-#[command(after_help = "\
+#[command(
+    args_conflicts_with_subcommands = true,
+    after_help = "\
 Examples:
   millrace generate --orders 5000 --machines 4 --load 0.9 > orders.csv
-  millrace generate --plants 20 --format jsonl | millrace publish - --speed 60")]
+  millrace generate --plants 20 --format jsonl | millrace publish - --speed 60"
+)]
 pub(super) struct Args {
+    #[command(subcommand)]
+    special: Option<Special>,
     /// How many orders, over all plants
     #[arg(long, value_name = "N", default_value_t = Recipe::default().orders)]
     orders: u64,
@@ -53,6 +60,11 @@ pub(super) struct Args {
     format: Format,
 }
 
+#[derive(Debug, clap::Subcommand)]
+enum Special {
+    Adversary(adversary::Args),
+}
+
 #[derive(Debug, Clone, Copy, clap::ValueEnum)]
 enum Format {
     Csv,
@@ -60,6 +72,9 @@ enum Format {
 }
 
 pub(super) fn run(args: Args) -> Result<()> {
+    if let Some(Special::Adversary(game)) = &args.special {
+        return adversary::run(game);
+    }
     let recipe = args.recipe()?;
     let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
     if let Format::Csv = args.format {

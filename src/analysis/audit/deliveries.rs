@@ -103,7 +103,11 @@ fn check_waiting(evidence: &Evidence<'_>, history: &History<'_>, findings: &mut 
     }
 
     let dispatches = evidence.dispatches.of(customer);
-    if let Some(&dispatch) = dispatches.get(dispatches.partition_point(|d| d.at < completed))
+    let ready = Moment {
+        at: completed,
+        ..history.admitted
+    };
+    if let Some(&dispatch) = dispatches.get(dispatches.partition_point(|&d| d < ready))
         && could_leave(evidence.latest(dispatch))
     {
         let detail = format!("order \"{id}\" stays behind when \"{customer}\" is dispatched");

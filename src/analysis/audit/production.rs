@@ -154,7 +154,8 @@ impl Check<'_, '_> {
             _ => false,
         };
         let on_plan = planned && (worked == estimate || overran) && !history.runs.is_empty();
-        let by_floor = (was_reported || took_actual) && (reported || worked <= estimate);
+        let by_floor =
+            (reported && took_actual) || (was_reported && (reported || worked <= estimate));
         if !on_plan && !by_floor {
             let what = match history.actual {
                 Some(actual) if reported => format!("is completed after {worked}, not {actual}"),

@@ -346,6 +346,14 @@ fn goods_leave_by_their_hold_and_when_dispatched() {
         MADE,
         &[Rule::Dispatch],
     );
+    let instant = MADE.replace("5 completed", "0 completed");
+    expect(&plant(), "0 dispatch, 0 release a 0", &instant, &[]);
+    expect(
+        &plant(),
+        "0 release a 0, 0 dispatch",
+        &instant,
+        &[Rule::Dispatch],
+    );
 }
 
 fn open(working: (u16, u16), shipping: (u16, u16)) -> PlantConfig {

@@ -129,10 +129,9 @@ fn least_work(
     actual: Option<Millis>,
     is_reported: bool,
 ) -> Result<Millis, Withheld> {
-    let estimate = order.processing_time;
     let work = match config.completion {
         Completion::Reported => actual.ok_or(Withheld::WorkUnknown)?,
-        Completion::Planned => actual.map_or(estimate, |actual| actual.min(estimate)),
+        Completion::Planned => order.processing_time,
     };
     Ok(if is_reported {
         Millis::ZERO
