@@ -39,21 +39,14 @@ struct Request {
     reply: oneshot::Sender<Result<Forked, NoFork>>,
 }
 
-type Wake = Box<dyn Fn() + Send + Sync>;
-
 #[derive(Default)]
 pub(super) struct ForkDesk {
     turn: tokio::sync::Mutex<()>,
     request: Mutex<Option<Request>>,
     rest_until: Mutex<Option<Instant>>,
-    wake: Mutex<Option<Wake>>,
 }
 
 impl ForkDesk {
-    pub fn on_request(&self, wake: Wake) {
-        *lock(&self.wake) = Some(wake);
-    }
-
     /// The asking side.
     pub async fn fork(&self, plant: Name) -> Result<Forked, NoFork> {
         let asked = timeout(PATIENCE, async {
@@ -64,9 +57,6 @@ impl ForkDesk {
             }
             let (reply, answer) = oneshot::channel();
             *lock(&self.request) = Some(Request { plant, reply });
-            if let Some(wake) = &*lock(&self.wake) {
-                wake();
-            }
             answer.await.unwrap_or(Err(NoFork::Busy))
         });
         asked.await.unwrap_or(Err(NoFork::Busy))

@@ -155,7 +155,7 @@ fn plant_rows(partition: &Partition) -> Vec<PlantRow> {
         }
     }
     if !others.is_empty() {
-        let label = format!("{OTHERS_PREFIX}{})", partition.id.number);
+        let label = format!("{OTHERS_PREFIX}{})", partition.number);
         rows.push(PlantRow::of(&label, &others));
     }
     rows
@@ -169,13 +169,13 @@ impl Scrape {
     fn partition(&mut self, partition: &Partition) {
         let vitals: Vitals = lock(&partition.vitals).clone();
         let plants = lock(&partition.plants).all().len();
-        let number = partition.id.number.to_string();
-        let labels = [("topic", &*partition.id.topic), ("partition", &*number)];
+        let number = partition.number.to_string();
+        let labels = [("partition", &*number)];
         for code in State::CODES {
             self.gauge(
                 "millrace_partition_state",
                 "1 for the state that the partition is in, 0 for the others.",
-                &[labels[0], labels[1], ("state", code)],
+                &[labels[0], ("state", code)],
                 (vitals.state.code() == code).into(),
             );
         }

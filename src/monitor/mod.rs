@@ -65,11 +65,11 @@ impl Monitor {
     }
 
     /// The instance has taken on a partition, which starts out restoring.
-    pub fn partition(&self, topic: &str, number: i32) -> PartitionMonitor {
-        let partition = Arc::new(Partition::new(topic, number, self.0.named_plants));
+    pub fn partition(&self, number: i32) -> PartitionMonitor {
+        let partition = Arc::new(Partition::new(number, self.0.named_plants));
         let mut partitions = lock(&self.0.partitions);
         // A former worker may still be winding down, and two series may not share their labels.
-        partitions.retain(|held| held.upgrade().is_some_and(|held| held.id != partition.id));
+        partitions.retain(|held| held.upgrade().is_some_and(|held| held.number != number));
         partitions.push(Arc::downgrade(&partition));
         PartitionMonitor::new(self.clone(), partition)
     }
@@ -108,7 +108,7 @@ impl Monitor {
         let mut held: Vec<_> = (lock(&self.0.partitions).iter())
             .filter_map(Weak::upgrade)
             .collect();
-        held.sort_by(|a, b| a.id.cmp(&b.id));
+        held.sort_by_key(|partition| partition.number);
         held
     }
 

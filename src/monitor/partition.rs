@@ -1,6 +1,5 @@
 //! What a partition's thread reports. Each call gives both the log line and the metric.
 
-use std::fmt;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
@@ -15,18 +14,6 @@ use crate::scheduler::Scheduler;
 
 /// A flood of bad records must not become a flood of log lines.
 const REJECTION_LOG_INTERVAL: Duration = Duration::from_secs(1);
-
-#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct PartitionId {
-    pub topic: String,
-    pub number: i32,
-}
-
-impl fmt::Display for PartitionId {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}/{}", self.topic, self.number)
-    }
-}
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(super) enum State {
@@ -67,19 +54,16 @@ pub(super) struct Vitals {
 
 /// The side of a partition that the HTTP thread reads.
 pub(super) struct Partition {
-    pub id: PartitionId,
+    pub number: i32,
     pub vitals: Mutex<Vitals>,
     pub plants: Mutex<Plants>,
     pub forks: ForkDesk,
 }
 
 impl Partition {
-    pub fn new(topic: &str, number: i32, named_plants: usize) -> Self {
+    pub fn new(number: i32, named_plants: usize) -> Self {
         Self {
-            id: PartitionId {
-                topic: topic.into(),
-                number,
-            },
+            number,
             vitals: Mutex::default(),
             plants: Mutex::new(Plants::new(named_plants)),
             forks: ForkDesk::default(),
@@ -88,12 +72,12 @@ impl Partition {
 
     /// Why it is not scheduling, if it is not.
     pub fn problem(&self) -> Option<String> {
-        let id = &self.id;
+        let number = self.number;
         match &lock(&self.vitals).state {
             State::Running => None,
-            State::Restoring => Some(format!("{id} is restoring its state")),
-            State::Retrying(reason) => Some(format!("{id} is retrying: {reason}")),
-            State::Failed(reason) => Some(format!("{id} has failed: {reason}")),
+            State::Restoring => Some(format!("partition {number} is restoring its state")),
+            State::Retrying(reason) => Some(format!("partition {number} is retrying: {reason}")),
+            State::Failed(reason) => Some(format!("partition {number} has failed: {reason}")),
         }
     }
 }
@@ -118,7 +102,7 @@ impl PartitionMonitor {
             vitals.restoring_since.replace(Instant::now())
         };
         if since.is_none() {
-            info!(partition = %self.partition.id, "restoring");
+            info!(partition = self.partition.number, "restoring");
         }
     }
 
@@ -132,19 +116,19 @@ impl PartitionMonitor {
         };
         if self.enter(State::Running) {
             let restore_ms = restore_took.map(|took| took.as_millis() as u64);
-            info!(partition = %self.partition.id, restore_ms, "running");
+            info!(partition = self.partition.number, restore_ms, "running");
         }
     }
 
     pub fn retrying(&self, reason: &str) {
         if self.enter(State::Retrying(reason.into())) {
-            warn!(partition = %self.partition.id, reason, "retrying");
+            warn!(partition = self.partition.number, reason, "retrying");
         }
     }
 
     pub fn failed(&self, reason: &str) {
         if self.enter(State::Failed(reason.into())) {
-            error!(partition = %self.partition.id, reason, "failed");
+            error!(partition = self.partition.number, reason, "failed");
         }
     }
 
@@ -191,7 +175,7 @@ impl PartitionMonitor {
             self.rejected(rejected);
         }
         debug!(
-            partition = %self.partition.id,
+            partition = self.partition.number,
             read = work.records_read,
             forwarded = work.forwarded,
             snapshot_bytes = work.snapshot_bytes,
@@ -202,7 +186,10 @@ impl PartitionMonitor {
 
     pub fn aborted(&self, reason: &str) {
         self.monitor.0.instruments.aborts.inc();
-        warn!(partition = %self.partition.id, reason, "transaction aborted");
+        warn!(
+            partition = self.partition.number,
+            reason, "transaction aborted"
+        );
     }
 
     fn rejected(&self, rejected: &Rejected) {
@@ -231,12 +218,7 @@ impl PartitionMonitor {
         lock(&self.partition.vitals).lag = Some(records);
     }
 
-    /// `wake` is called, on another thread, whenever [`Self::answer`] has something to do.
-    pub fn on_request(&self, wake: impl Fn() + Send + Sync + 'static) {
-        self.partition.forks.on_request(Box::new(wake));
-    }
-
-    /// Hands a waiting quote its copy of a plant. Call it between transactions.
+    /// Hands a waiting quote its copy of a plant. Call it often, between transactions.
     pub fn answer<'a>(&self, scheduler_of: impl Fn(&Name) -> Option<&'a Scheduler>) {
         self.partition.forks.answer(scheduler_of);
     }
@@ -247,6 +229,6 @@ impl Drop for PartitionMonitor {
         // A request in flight may keep the partition alive for a moment longer.
         let own = Arc::as_ptr(&self.partition);
         lock(&self.monitor.0.partitions).retain(|held| held.as_ptr() != own);
-        info!(partition = %self.partition.id, "released");
+        info!(partition = self.partition.number, "released");
     }
 }

@@ -1,6 +1,6 @@
 //! The monitor with real schedulers and its real server, but no broker.
 
-use std::sync::{Arc, mpsc};
+use std::sync::Arc;
 use std::time::Duration;
 
 use serde_json::{Value, json};
@@ -101,11 +101,13 @@ fn readiness_names_every_cause() {
         not_ready("joining the consumer group\n")
     );
     monitor.connected();
-    let (first, second) = (monitor.partition("in", 0), monitor.partition("in", 1));
+    let (first, second) = (monitor.partition(0), monitor.partition(1));
     second.failed("its input aged out");
     assert_eq!(
         get(&server, "/readyz"),
-        not_ready("in/0 is restoring its state\nin/1 has failed: its input aged out\n")
+        not_ready(
+            "partition 0 is restoring its state\npartition 1 has failed: its input aged out\n"
+        )
     );
     assert_eq!(get(&server, "/healthz").0, 200);
     first.running();
@@ -119,7 +121,7 @@ fn readiness_names_every_cause() {
 #[test]
 fn plants_beyond_the_cap_are_summed_and_all_leave_with_their_partition() {
     let (monitor, server) = serve(2);
-    let partition = monitor.partition("in", 7);
+    let partition = monitor.partition(7);
     for (name, orders) in [("z\"", 1), ("(others of partition 7)", 2), ("a", 4)] {
         let mut plant = plant("fifo+immediate");
         release(&mut plant, 0..orders, 1);
@@ -148,7 +150,7 @@ fn plants_beyond_the_cap_are_summed_and_all_leave_with_their_partition() {
 #[test]
 fn the_saving_counts_the_waiting_of_goods_that_have_not_left() {
     let (monitor, server) = serve(1);
-    let partition = monitor.partition("in", 0);
+    let partition = monitor.partition(0);
     let (mut own, mut shadow) = (plant("fifo+break-even"), plant("fifo+immediate"));
     release(&mut own, ["a", "b"], 2);
     release(&mut shadow, ["a", "b"], 2);
@@ -165,7 +167,7 @@ fn the_saving_counts_the_waiting_of_goods_that_have_not_left() {
 #[test]
 fn the_timeline_pairs_each_start_with_its_own_end() {
     let (monitor, server) = serve(1);
-    let partition = monitor.partition("in", 0);
+    let partition = monitor.partition(0);
     let mut plant = plant("srpt+immediate");
     release(&mut plant, ["long"], 10);
     // As after a takeover, the monitor does not see this order start.
@@ -182,16 +184,14 @@ fn the_timeline_pairs_each_start_with_its_own_end() {
             ["long", 3_000, null]
         ])
     );
-    assert_eq!(view["forecast_error"], "in/0 is restoring its state");
+    assert_eq!(view["forecast_error"], "partition 0 is restoring its state");
 }
 
 #[test]
 fn a_quote_is_worked_out_on_a_copy_that_the_partition_hands_over() {
     let (monitor, server) = serve(1);
-    let partition = monitor.partition("in", 0);
+    let partition = monitor.partition(0);
     partition.running();
-    let (wake, woken) = mpsc::channel();
-    partition.on_request(move || wake.send(()).unwrap());
     let ask = |plant: &Scheduler| {
         std::thread::scope(|scope| {
             let client = scope.spawn(|| {
@@ -200,8 +200,10 @@ fn a_quote_is_worked_out_on_a_copy_that_the_partition_hands_over() {
                     "/api/plants/p/quote?customer=acme&processing_time=2",
                 )
             });
-            woken.recv_timeout(Duration::from_secs(60)).unwrap();
-            partition.answer(|_| Some(plant));
+            while !client.is_finished() {
+                partition.answer(|_| Some(plant));
+                std::thread::sleep(Duration::from_millis(1));
+            }
             client.join().unwrap()
         })
     };

@@ -178,9 +178,7 @@ impl Group {
         let (instance, listener) = (&self.instance, self.listener());
         let granted = std::mem::take(&mut *lock(&listener.granted));
         for partition in granted {
-            let monitor = instance
-                .monitor
-                .partition(&instance.settings.topics.state, partition);
+            let monitor = instance.monitor.partition(partition);
             let lease = Arc::new(Lease::new(partition, monitor));
             worker::start(instance, &self.member, &lease).context("starting a thread")?;
             lock(&listener.leases).insert(partition, lease);

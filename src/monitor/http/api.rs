@@ -49,7 +49,7 @@ async fn plants(State(api): State<Arc<Api>>) -> Json<Value> {
     let mut standings = Vec::new();
     for partition in api.monitor.partitions() {
         let plants = lock(&partition.plants);
-        let number = partition.id.number;
+        let number = partition.number;
         standings.extend(
             plants
                 .all()
@@ -92,7 +92,7 @@ async fn plant(
     let forecast = forecast.await;
     // Read again, so that the figures are no older than the forecast.
     let (partition, standing, history) = api.find(&name)?;
-    let mut view = views::summary(&standing, partition.id.number);
+    let mut view = views::summary(&standing, partition.number);
     view["clock"] = match api.monitor.0.clock {
         Clock::Wall => "wall".into(),
         Clock::Event => "event".into(),
