@@ -80,9 +80,13 @@ impl Layout {
     pub(super) fn take_units(&mut self, row: &Row) -> bool {
         let has_digit = row.cells.as_slice().contains(|c: char| c.is_ascii_digit());
         let unit_of = |index| unit_in(row.text(index));
-        let names_a_unit = |field| self.get(field).and_then(|c| unit_of(c.index)).is_some();
-        let is_units = [Field::ProcessingTime, Field::MaxHold].map(names_a_unit);
-        if has_digit || !is_units.contains(&true) {
+        let has_word = |index| row.text(index).contains(char::is_alphabetic);
+        let index_of = |field| self.get(field).map(|column| column.index);
+        let mut durations = [Field::ProcessingTime, Field::MaxHold]
+            .into_iter()
+            .filter_map(index_of);
+        let fits = durations.all(|index| unit_of(index).is_some() || !has_word(index));
+        if has_digit || !fits || index_of(Field::Customer).is_some_and(has_word) {
             return false;
         }
         for column in self.columns.iter_mut().flatten() {

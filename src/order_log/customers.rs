@@ -15,6 +15,13 @@ use crate::model::{CustomerTerms, Name};
 pub(crate) fn read_customers(path: &Path) -> Result<BTreeMap<Name, CustomerTerms>, LogError> {
     let mut customers = Customers::default();
     match read_file(path, &Options::default(), &mut customers, &|_, _| {}) {
+        Ok(account) if customers.0.is_empty() => Err(LogError {
+            file: account.file,
+            problem: Problem::new(
+                "there are no customers in it",
+                "check that the export is complete",
+            ),
+        }),
         Ok(_) => Ok(customers.0),
         Err(mut error) => {
             without_flags(&mut error.problem.cures);

@@ -320,6 +320,15 @@ impl Orders<'_> {
                 ),
             );
         }
+        // The seconds from 2001 to 2100, taken for milliseconds.
+        let looks_like_seconds =
+            |event: &Event| (1_000_000_000..4_102_444_800).contains(&event.at.as_millis());
+        let events = &self.log.events[self.first_event..];
+        if orders > 0 && events.iter().all(looks_like_seconds) {
+            let note = "every time is in the first weeks of 1970; \
+                        if they count seconds, add --time-format epoch-s";
+            account.notes.push(note.to_owned());
+        }
         if numbered_ids > 0 {
             account.notes.push(format!(
                 "{} with the number of an earlier one; each is an order, with {} and so on added",

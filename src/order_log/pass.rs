@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::account::Account;
-use super::cells::{Conventions, Values};
+use super::cells::{Conventions, Values, is_tidy};
 use super::columns::{Headers, Layout, Likeness, find_header};
 use super::error::{Fault, LogError, Place, Position, Problem, counted};
 use super::field::Field;
@@ -11,7 +11,7 @@ use super::formats;
 use super::options::Options;
 use super::row::Row;
 use super::source::Source;
-use crate::model::{Event, quoted};
+use crate::model::{Command, Event, quoted};
 
 /// What a file is read into.
 pub(super) trait Table {
@@ -65,6 +65,7 @@ pub(super) struct Pass<'a, 'o, T> {
     table: &'a mut T,
     good_rows: u64,
     totals: Option<Position>,
+    untidy_customer: Option<Position>,
     /// Reading goes on after a bad row: a later one may show that it was only misread.
     first_bad_row: Option<Problem>,
 }
@@ -79,6 +80,7 @@ impl<'a, 'o, T: Table> Pass<'a, 'o, T> {
             table,
             good_rows: 0,
             totals: None,
+            untidy_customer: None,
             first_bad_row: None,
         }
     }
@@ -118,7 +120,13 @@ impl<'a, 'o, T: Table> Pass<'a, 'o, T> {
         }
     }
 
-    pub(super) fn event(&mut self, event: Event) {
+    /// Adds an event of the orders topic as it is, since that is how the service would take it.
+    pub(super) fn event(&mut self, position: Position, event: Event) {
+        if let Command::Release(order) = &event.command
+            && !is_tidy(&order.customer)
+        {
+            self.untidy_customer.get_or_insert(position);
+        }
         self.good_rows += 1;
         self.table.add_event(event);
     }
@@ -141,12 +149,17 @@ impl<'a, 'o, T: Table> Pass<'a, 'o, T> {
                 .push(format!("{} gives the units", row.position));
             return true;
         }
+        // A firm may be called Total, but its order has both a release and a customer.
+        let lacks = |field| {
+            let text = self.layout.get(field).map(|column| row.text(column.index));
+            text.is_none_or(str::is_empty)
+        };
         let release = self
             .layout
             .get(Field::ReleasedAt)
             .map(|column| row.text(column.index));
-        let is_totals =
-            is_totals_label(first) && release.is_none_or(|text| text.is_empty() || text == first);
+        let is_totals = is_totals_label(first)
+            && (lacks(Field::ReleasedAt) || lacks(Field::Customer) || release == Some(first));
         if is_totals {
             self.totals.get_or_insert(row.position);
         }
@@ -200,6 +213,12 @@ impl<'a, 'o, T: Table> Pass<'a, 'o, T> {
             .totals
             .map(|first| format!("rows of totals were passed over (first at {first})"));
         self.account.notes.extend(totals);
+        self.account.notes.extend(self.untidy_customer.map(|first| {
+            format!(
+                "the customer at {first} has hidden spaces or an unusual spelling; \
+                 as on the topic, each spelling is a customer of its own"
+            )
+        }));
         Ok(self.account)
     }
 }

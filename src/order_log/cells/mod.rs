@@ -1,12 +1,15 @@
 //! Reading one cell as a name, a cost, a duration or a time.
 
 mod date;
+mod date_order;
+mod disguise;
 mod doubt;
 mod duration;
 mod iso;
 mod name;
 mod number;
 mod time;
+mod zone;
 
 use super::columns::{Column, Layout};
 use super::error::{Fault, Place, Position, Problem};
@@ -14,6 +17,7 @@ use super::field::Field;
 use super::options::Options;
 use super::row::Row;
 use crate::model::{Millis, Money, Name, Timestamp};
+pub(super) use name::is_tidy;
 use number::Numbers;
 use time::Times;
 

@@ -4,11 +4,17 @@ use unicode_normalization::UnicodeNormalization;
 
 use crate::model::Name;
 use crate::order_log::error::Fault;
+use crate::order_log::row::trimmed;
 
 /// What spreadsheets put in a cell whose formula failed.
 const ERRORS: [&str; 8] = [
     "#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!",
 ];
+
+/// Whether reading `name` from a cell would leave it as it is.
+pub(in crate::order_log) fn is_tidy(name: &Name) -> bool {
+    read(trimmed(name.as_str())).is_ok_and(|tidy| tidy.as_ref() == Some(name))
+}
 
 /// Spellings that look alike give one name, so that one customer's orders share their trips.
 #[inline]

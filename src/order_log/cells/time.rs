@@ -3,27 +3,29 @@
 use jiff::SignedDuration;
 use jiff::civil::{Date, DateTime, date};
 use jiff::fmt::strtime::BrokenDownTime;
-use jiff::tz::{AmbiguousOffset, Offset, TimeZone};
+use jiff::tz::Offset;
 
-use super::Cell;
-use super::date::{ORDERS, Spelled, parse_clock, parse_date, parse_offset, split_clock};
-use super::doubt::{Doubt, Unsettled, Verdict, Witness};
+use super::date::{ORDERS, Spelled, parse_clock, parse_date, split_clock};
+use super::disguise::Disguise;
+use super::doubt::{Doubt, Verdict};
 use super::duration::unit_name;
 use super::iso::Iso;
 use super::number::{Decimal, Numbers, plain};
+use super::zone::Zones;
+use super::{Cell, date_order};
 use crate::model::limits::{MAX_TIME, MIN_TIME};
 use crate::model::{Millis, Timestamp, quoted};
 use crate::order_log::columns::Column;
-use crate::order_log::error::{Fault, Place, Problem};
+use crate::order_log::error::{Fault, Problem};
 use crate::order_log::field::Field;
-use crate::order_log::options::{Options, RepeatedHour, TimeFormat};
+use crate::order_log::options::{Options, TimeFormat};
 
 const SPREADSHEET_EPOCH: Date = date(1899, 12, 30);
 
 /// The times of one file.
 pub(super) struct Times<'a> {
     options: &'a Options,
-    zone: TimeZone,
+    zones: Zones,
     /// Indexed like [`ORDERS`].
     pub(super) order: Doubt<Date, 3>,
     needed_order: bool,
@@ -40,25 +42,11 @@ struct Seen {
     local_times: bool,
 }
 
-/// Whether the bare numbers taken for seconds all look like dates of 1990 to 2050 instead.
-enum Disguise {
-    NoneSeen,
-    RuledOut,
-    Suspected {
-        place: Place,
-        text: String,
-        /// The `--time-format` that would read them as dates.
-        format: &'static str,
-        /// Whole seconds into a day, under the field's own name, are an ordinary log too.
-        is_ordinary: bool,
-    },
-}
-
 impl<'a> Times<'a> {
     pub(super) fn new(options: &'a Options) -> Self {
         Self {
             options,
-            zone: options.timezone.clone().unwrap_or(TimeZone::UTC),
+            zones: Zones::new(options),
             order: Doubt::new(),
             needed_order: false,
             seen: [Seen::default(); Field::COUNT],
@@ -120,6 +108,11 @@ impl<'a> Times<'a> {
         }
     }
 
+    /// Whether numbers and dates may share a column. `--time-unit` is mostly meant for durations.
+    fn may_mix(&self, column: &Column) -> bool {
+        column.unit.is_some() || self.options.time_format.is_some()
+    }
+
     #[inline]
     fn read_number(
         &mut self,
@@ -140,45 +133,17 @@ impl<'a> Times<'a> {
             return self.locate(field, cell, local, "");
         }
         let unit = self.stated_unit(cell.column);
+        if self.seen[field as usize].dates && !self.may_mix(cell.column) {
+            let cure = "write it as a date";
+            return Err(Fault::of(cell.text, "a bare number among dates", cure));
+        }
         if unit.is_none() {
-            if self.seen[field as usize].dates {
-                return Err(Fault::of(
-                    cell.text,
-                    "a bare number among dates",
-                    "write it as a date",
-                ));
-            }
-            if !matches!(self.disguise, Disguise::RuledOut) {
-                self.suspect(cell, number);
-            }
+            self.disguise.observe(cell, number);
         }
         self.seen[field as usize].numbers = true;
         Ok(Timestamp::from_wide(
             number.times(unit.unwrap_or(Millis::SECOND).as_millis()),
         ))
-    }
-
-    fn suspect(&mut self, cell: &Cell<'_>, number: Decimal) {
-        let format = match number.times(1) {
-            32_874..55_154 => "excel",
-            whole @ 19_900_101..20_510_000
-                if (1..=12).contains(&(whole / 100 % 100)) && (1..=31).contains(&(whole % 100)) =>
-            {
-                "%Y%m%d"
-            }
-            _ => return self.disguise = Disguise::RuledOut,
-        };
-        if matches!(self.disguise, Disguise::NoneSeen) {
-            self.disguise = Disguise::Suspected {
-                place: cell.place(),
-                text: cell.text.to_owned(),
-                format,
-                is_ordinary: format == "excel",
-            };
-        }
-        if let Disguise::Suspected { is_ordinary, .. } = &mut self.disguise {
-            *is_ordinary &= cell.column.is_canonical && number.times(1_000) % 1_000 == 0;
-        }
     }
 
     fn read_text(
@@ -192,9 +157,9 @@ impl<'a> Times<'a> {
             .by_pattern(&text, clock)
             .or_else(|| self.by_spelling(cell, &text, clock));
         let (local, zone) = parts.ok_or_else(|| self.unreadable(cell))?;
-        let is_stated = self.stated_unit(cell.column).is_some();
+        let may_mix = self.may_mix(cell.column);
         let seen = &mut self.seen[field as usize];
-        if seen.numbers && !is_stated {
+        if seen.numbers && !may_mix {
             let cure = "write all the column's times one way";
             return Err(Fault::of(cell.text, "a date among bare numbers", cure));
         }
@@ -272,64 +237,10 @@ impl<'a> Times<'a> {
         local: DateTime,
         zone: &str,
     ) -> Result<Timestamp, Fault> {
-        let offset = if zone.is_empty() {
-            self.seen[field as usize].local_times = true;
-            self.offset_in(&self.zone, cell, local)?
-        } else if let Some(offset) = parse_offset(zone).or_else(|| self.abbreviated(local, zone)) {
-            offset
-        } else {
-            // Without a slash it is an abbreviation, which the database may know in another sense.
-            let name = Some(zone.trim_matches(['[', ']'])).filter(|name| name.contains('/'));
-            match name.and_then(|name| TimeZone::get(name).ok()) {
-                Some(zone) => self.offset_in(&zone, cell, local)?,
-                None if zone.starts_with(char::is_alphabetic) => {
-                    let cure = format!(
-                        "add --timezone with a zone that uses {} on that day, such as Europe/Berlin for CET",
-                        quoted(zone)
-                    );
-                    return Err(Fault::of(cell.text, "in an unknown time zone", cure));
-                }
-                None => return Err(self.unreadable(cell)),
-            }
-        };
+        self.seen[field as usize].local_times |= zone.is_empty();
+        let offset = self.zones.offset(cell, local, zone)?;
+        let offset = offset.ok_or_else(|| self.unreadable(cell))?;
         self.instant(cell, local, offset)
-    }
-
-    /// The offset at which the chosen zone goes by `abbreviation`. Alone, "CST" has three meanings.
-    fn abbreviated(&self, local: DateTime, abbreviation: &str) -> Option<Offset> {
-        let either = self.zone.to_ambiguous_timestamp(local);
-        [either.earlier(), either.later()]
-            .into_iter()
-            .find_map(|instant| {
-                let info = self.zone.to_offset_info(instant.ok()?);
-                (info.abbreviation() == abbreviation).then(|| info.offset())
-            })
-    }
-
-    fn offset_in(
-        &self,
-        zone: &TimeZone,
-        cell: &Cell<'_>,
-        local: DateTime,
-    ) -> Result<Offset, Fault> {
-        match (
-            zone.to_ambiguous_timestamp(local).offset(),
-            self.options.repeated_hour,
-        ) {
-            (AmbiguousOffset::Unambiguous { offset }, _) => Ok(offset),
-            (AmbiguousOffset::Fold { before, .. }, Some(RepeatedHour::First)) => Ok(before),
-            (AmbiguousOffset::Fold { after, .. }, Some(RepeatedHour::Second)) => Ok(after),
-            (AmbiguousOffset::Fold { .. }, None) => Err(Fault::of(
-                cell.text,
-                "in the hour that comes twice when the clocks go back",
-                "add --repeated-hour first or --repeated-hour second",
-            )),
-            (AmbiguousOffset::Gap { .. }, _) => Err(Fault::of(
-                cell.text,
-                "in the hour that is skipped when the clocks go forward",
-                "correct it, or check --timezone",
-            )),
-        }
     }
 
     fn instant(
@@ -361,61 +272,8 @@ impl<'a> Times<'a> {
     }
 
     pub(super) fn settle(&self) -> Result<Verdict, Problem> {
-        if let Disguise::Suspected {
-            place,
-            text,
-            format,
-            is_ordinary: false,
-        } = &self.disguise
-        {
-            let why = format!(
-                "{} could be a number of seconds or a date, like every time in the file",
-                quoted(text)
-            );
-            let cure = format!("add --time-format {format} for dates, or --time-unit s");
-            return Err(Problem::new(why, cure).at(place.clone()));
-        }
-        self.order.verdict().map_err(|unsettled| match unsettled {
-            Unsettled::Ambiguous(cell, orders) => {
-                let shown = if orders.contains(&2) {
-                    "%-d %B %Y"
-                } else {
-                    "%-d %B"
-                };
-                let day = |order: usize| {
-                    cell.readings[order]
-                        .unwrap_or_default()
-                        .strftime(shown)
-                        .to_string()
-                };
-                let [one, other] = orders.map(day);
-                let [flag, other_flag] = orders.map(|order| flag_for(cell, order));
-                Problem::new(
-                    format!("{} could be {one} or {other}", quoted(&cell.text)),
-                    format!("no date in the file settles it; add {flag} or {other_flag}"),
-                )
-                .at(cell.place.clone())
-            }
-            Unsettled::Mixed(one, other) => {
-                let order = |cell: &Witness<Date, 3>| {
-                    cell.readings.iter().position(Option::is_some).unwrap_or(0)
-                };
-                let why = format!(
-                    "{} is {}, but {} at {} is {}",
-                    quoted(&one.text),
-                    ORDERS[order(one)],
-                    quoted(&other.text),
-                    other.place.position,
-                    ORDERS[order(other)],
-                );
-                let [flag, other_flag] = [one, other].map(|cell| flag_for(cell, order(cell)));
-                Problem::new(
-                    why,
-                    format!("write them all one way, or add {flag} or {other_flag}"),
-                )
-                .at(one.place.clone())
-            }
-        })
+        self.disguise.check()?;
+        self.order.verdict().map_err(date_order::explain)
     }
 
     pub(super) fn describe(&self, field: Field, column: &Column) -> Option<String> {
@@ -444,7 +302,7 @@ impl<'a> Times<'a> {
         if seen.local_times {
             parts.push(format!(
                 "in {}",
-                self.zone.iana_name().unwrap_or("the given zone")
+                self.zones.zone.iana_name().unwrap_or("the given zone")
             ));
         }
         (!parts.is_empty()).then(|| parts.join(", "))
@@ -480,19 +338,4 @@ fn with_clock<'t>(
 fn compact_iso(text: &str) -> Option<(DateTime, Zone<'_>)> {
     let (parsed, length) = BrokenDownTime::parse_prefix("%Y%m%dT%H%M%S%.f", text).ok()?;
     Some((parsed.to_datetime().ok()?, Zone::Text(text.get(length..)?)))
-}
-
-/// The flag that reads dates spelled like `cell` in the given one of [`ORDERS`].
-fn flag_for(cell: &Witness<Date, 3>, order: usize) -> String {
-    let (day, _) = split_clock(&cell.text);
-    let gap = day
-        .chars()
-        .find(|c| matches!(c, '/' | '.' | '-'))
-        .unwrap_or(' ');
-    let is_long = day
-        .split(|c: char| !c.is_ascii_digit())
-        .any(|digits| digits.len() == 4);
-    let year = if is_long { "%Y" } else { "%y" };
-    let [a, b, c] = [["%d", "%m", year], ["%m", "%d", year], [year, "%m", "%d"]][order];
-    format!("--time-format \"{a}{gap}{b}{gap}{c}\"")
 }

@@ -18,7 +18,7 @@ pub(super) fn read<T: Table>(bytes: impl Read, pass: &mut Pass<'_, '_, T>) -> Re
     for (number, event) in (1..).zip(events) {
         let position = Position::Record(number);
         match event {
-            Ok(event) => pass.event(event),
+            Ok(event) => pass.event(position, event),
             // Skipping would lose the rest of the file, uncounted.
             Err(error) if error.cause == Cause::MalformedAvro => {
                 return Err(Problem::new(error.to_string(), "").at(Place::new(position, None)));

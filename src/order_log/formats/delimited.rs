@@ -34,7 +34,7 @@ pub(super) fn read<T: Table>(
 
     let mut reader = reader(text, separator);
     let mut row = Row::new(Position::Line(1));
-    let mut index = 0;
+    let (mut index, mut first_tall_row) = (0, None);
     while let Some(line) = next_row(&mut reader, &mut row)? {
         // Every line ends with a newline, so only an open quote makes a row reach past the last.
         if reader.get_ref().is_exhausted() {
@@ -44,6 +44,9 @@ pub(super) fn read<T: Table>(
         }
         if index > header_index {
             pass.row(&row);
+            if reader.position().line() > line + 1 {
+                first_tall_row.get_or_insert(line);
+            }
         } else if index == header_index {
             pass.layout = pass.lay_out(&row)?;
             pass.account
@@ -52,6 +55,9 @@ pub(super) fn read<T: Table>(
         }
         index += 1;
     }
+    // Two stray quotes look just like this, with the orders between them taken for text.
+    let note = |line| format!("a quoted value runs over several lines (first at line {line})");
+    pass.account.notes.extend(first_tall_row.map(note));
     Ok(())
 }
 

@@ -204,7 +204,7 @@ impl<'p, 'a, 'o, T: Table> Objects<'p, 'a, 'o, T> {
                 match wire::event_from_json(text.as_bytes()) {
                     Ok(event) => {
                         self.has_events = true;
-                        return self.pass.event(event);
+                        return self.pass.event(position, event);
                     }
                     Err(error) if is_other_event => {
                         return self.pass.refuse(

@@ -27,6 +27,8 @@ fn a_table_reads_the_same_however_it_is_saved() {
         format!("Orders, by date; March\n\nCustomer:,all\n{PLAIN}"),
         format!("{PLAIN}Total,,,6\n"),
         format!("{PLAIN}\u{feff}{HEADER}\n"),
+        format!("{PLAIN}Total,4,,6\n"),
+        PLAIN.replacen('\n', "\n,-,,-\n", 1),
         PLAIN.replace('\n', "\r\n"),
         PLAIN.replace('\n', "\r"),
         PLAIN.replace('\n', ",\n"),
@@ -113,6 +115,14 @@ fn an_open_quote_cannot_swallow_the_rest_in_silence() {
         &skipping(),
         "line 2: a quote opens in this row and never closes",
     );
+}
+
+#[test]
+fn rows_between_two_stray_quotes_are_pointed_out() {
+    let log = read(format!(
+        "{HEADER},note\n\na,1,c,2,\nb,1,c,2,\"pipe\nc,1,c,2,6\"\n"
+    ));
+    assert_says(&log, "runs over several lines (first at line 4)");
 }
 
 #[test]

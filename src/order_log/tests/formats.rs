@@ -56,6 +56,20 @@ fn json_holds_the_topic_s_other_events_and_side_columns() {
 }
 
 #[test]
+fn the_topic_s_orders_are_taken_as_they_are_but_doubts_are_told() {
+    let text = ORDER
+        .replace("\"c\"", "\"c \"")
+        .replace("1000", "1741941000");
+    let log = read(&text);
+    assert_eq!(rows(&log), [("a", MORNING / 1_000, "c ", 2_000)]);
+    assert_says(&log, "the customer at line 1 has hidden spaces");
+    assert_says(&log, "add --time-format epoch-s");
+    let seconds = options(|options| options.time_format = "epoch-s".parse().ok());
+    assert_eq!(rows(&read_with(&text, &seconds))[0].1, MORNING);
+    assert!(read(ORDER).accounts[0].notes.is_empty());
+}
+
+#[test]
 fn json_with_a_planner_s_own_keys_is_a_table() {
     let text = r#"{"type":"rush","No":7,"Ordered":"14.03.2025 08:30","buyer":{"name":"c"},"Duration (h)":1.125}"#;
     let log = read_with(text, &columns(&["order_id=No", "customer=buyer.name"]));
@@ -104,11 +118,7 @@ fn an_avro_container_gives_its_events() {
         rows(&read_with(&bytes, &skipping())),
         [("a", 1_000, "c", 2_000)]
     );
-    assert_refused_with(
-        &bytes[..bytes.len() - 20],
-        &skipping(),
-        "Avro file cannot be read on",
-    );
+    assert_refused_with(&bytes[..bytes.len() - 20], &skipping(), "FILE, record 1: ");
 }
 
 #[test]

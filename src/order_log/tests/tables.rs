@@ -202,6 +202,7 @@ fn a_bad_customer_table_is_cured_without_flags() {
             b"customer,max_hold\na,1:30",
             "end the header with (h:mm) or (m:ss)",
         ),
+        (b"customer,max_hold\n", "there are no customers in it"),
         (
             b"customer,price\na,1",
             "no column for delivery_cost or max_hold",

@@ -161,6 +161,12 @@ fn numbers_that_may_be_dates_are_not_taken_for_seconds() {
     ] {
         assert_refused(table("released_at", cells), expected);
     }
+    let minutes = options(|options| options.time_unit = Some(Millis::MINUTE));
+    assert_refused_with(
+        table("released_at", &["2025-03-14", "7"]),
+        &minutes,
+        "among dates",
+    );
     assert_refused(
         "Order date,customer,duration\n45730,c,1",
         "--time-format excel",

@@ -1,0 +1,67 @@
+//! What to say when a file does not settle whether the day or the month comes first.
+
+use jiff::civil::Date;
+
+use super::date::{ORDERS, split_clock};
+use super::doubt::{Unsettled, Witness};
+use crate::model::quoted;
+use crate::order_log::error::Problem;
+
+pub(super) fn explain(unsettled: Unsettled<'_, Date, 3>) -> Problem {
+    match unsettled {
+        Unsettled::Ambiguous(cell, orders) => {
+            let shown = if orders.contains(&2) {
+                "%-d %B %Y"
+            } else {
+                "%-d %B"
+            };
+            let day = |order: usize| {
+                cell.readings[order]
+                    .unwrap_or_default()
+                    .strftime(shown)
+                    .to_string()
+            };
+            let [one, other] = orders.map(day);
+            let [flag, other_flag] = orders.map(|order| flag_for(cell, order));
+            Problem::new(
+                format!("{} could be {one} or {other}", quoted(&cell.text)),
+                format!("no date in the file settles it; add {flag} or {other_flag}"),
+            )
+            .at(cell.place.clone())
+        }
+        Unsettled::Mixed(one, other) => {
+            let order = |cell: &Witness<Date, 3>| {
+                cell.readings.iter().position(Option::is_some).unwrap_or(0)
+            };
+            let why = format!(
+                "{} is {}, but {} at {} is {}",
+                quoted(&one.text),
+                ORDERS[order(one)],
+                quoted(&other.text),
+                other.place.position,
+                ORDERS[order(other)],
+            );
+            let [flag, other_flag] = [one, other].map(|cell| flag_for(cell, order(cell)));
+            Problem::new(
+                why,
+                format!("write them all one way, or add {flag} or {other_flag}"),
+            )
+            .at(one.place.clone())
+        }
+    }
+}
+
+/// The flag that reads dates spelled like `cell` in the given one of [`ORDERS`].
+fn flag_for(cell: &Witness<Date, 3>, order: usize) -> String {
+    let (day, _) = split_clock(&cell.text);
+    let gap = day
+        .chars()
+        .find(|c| matches!(c, '/' | '.' | '-'))
+        .unwrap_or(' ');
+    let is_long = day
+        .split(|c: char| !c.is_ascii_digit())
+        .any(|digits| digits.len() == 4);
+    let year = if is_long { "%Y" } else { "%y" };
+    let [a, b, c] = [["%d", "%m", year], ["%m", "%d", year], [year, "%m", "%d"]][order];
+    format!("--time-format \"{a}{gap}{b}{gap}{c}\"")
+}

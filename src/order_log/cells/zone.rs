@@ -1,0 +1,91 @@
+//! From a local time to its offset from UTC, through daylight saving.
+
+use jiff::civil::DateTime;
+use jiff::tz::{AmbiguousOffset, Offset, TimeZone};
+
+use super::Cell;
+use super::date::parse_offset;
+use crate::model::quoted;
+use crate::order_log::error::Fault;
+use crate::order_log::options::{Options, RepeatedHour};
+
+pub(super) struct Zones {
+    /// The zone of times that name none.
+    pub(super) zone: TimeZone,
+    repeated_hour: Option<RepeatedHour>,
+}
+
+impl Zones {
+    pub(super) fn new(options: &Options) -> Self {
+        Self {
+            zone: options.timezone.clone().unwrap_or(TimeZone::UTC),
+            repeated_hour: options.repeated_hour,
+        }
+    }
+
+    /// The offset of a `local` time followed by `text`, unless that text is nothing like a zone.
+    pub(super) fn offset(
+        &self,
+        cell: &Cell<'_>,
+        local: DateTime,
+        text: &str,
+    ) -> Result<Option<Offset>, Fault> {
+        if text.is_empty() {
+            return self.offset_in(&self.zone, cell, local).map(Some);
+        }
+        if let Some(offset) = parse_offset(text).or_else(|| self.abbreviated(local, text)) {
+            return Ok(Some(offset));
+        }
+        // Without a slash it is an abbreviation, which the database may know in another sense.
+        let name = Some(text.trim_matches(['[', ']'])).filter(|name| name.contains('/'));
+        match name.and_then(|name| TimeZone::get(name).ok()) {
+            Some(zone) => self.offset_in(&zone, cell, local).map(Some),
+            None if text.starts_with(char::is_alphabetic) => {
+                let cure = format!(
+                    "add --timezone with a zone that uses {} on that day, \
+                     such as Europe/Berlin for CET",
+                    quoted(text)
+                );
+                Err(Fault::of(cell.text, "in an unknown time zone", cure))
+            }
+            None => Ok(None),
+        }
+    }
+
+    /// The offset at which the chosen zone goes by `abbreviation`. Alone, "CST" has three meanings.
+    fn abbreviated(&self, local: DateTime, abbreviation: &str) -> Option<Offset> {
+        let either = self.zone.to_ambiguous_timestamp(local);
+        [either.earlier(), either.later()]
+            .into_iter()
+            .find_map(|instant| {
+                let info = self.zone.to_offset_info(instant.ok()?);
+                (info.abbreviation() == abbreviation).then(|| info.offset())
+            })
+    }
+
+    fn offset_in(
+        &self,
+        zone: &TimeZone,
+        cell: &Cell<'_>,
+        local: DateTime,
+    ) -> Result<Offset, Fault> {
+        match (
+            zone.to_ambiguous_timestamp(local).offset(),
+            self.repeated_hour,
+        ) {
+            (AmbiguousOffset::Unambiguous { offset }, _) => Ok(offset),
+            (AmbiguousOffset::Fold { before, .. }, Some(RepeatedHour::First)) => Ok(before),
+            (AmbiguousOffset::Fold { after, .. }, Some(RepeatedHour::Second)) => Ok(after),
+            (AmbiguousOffset::Fold { .. }, None) => Err(Fault::of(
+                cell.text,
+                "in the hour that comes twice when the clocks go back",
+                "add --repeated-hour first or --repeated-hour second",
+            )),
+            (AmbiguousOffset::Gap { .. }, _) => Err(Fault::of(
+                cell.text,
+                "in the hour that is skipped when the clocks go forward",
+                "correct it, or check --timezone",
+            )),
+        }
+    }
+}
