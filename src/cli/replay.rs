@@ -15,8 +15,10 @@ use crate::report::{self, Study, Trial, Variant, page, tables};
 use crate::settings::Plants;
 use crate::wire;
 use output::Output;
+use topic::TopicArgs;
 
 mod output;
+mod topic;
 
 /// Put an order log through the scheduler, and say what it would have cost
 ///
@@ -28,6 +30,7 @@ Examples:
   millrace replay orders.xlsx --column customer=Client --waiting-cost-per-hour 5
   millrace replay orders.csv --events decisions.jsonl --format json
   millrace replay --topic --from 2025-03-01T00:00:00Z --to 2025-04-01T00:00:00Z")]
+#[command(mut_arg("logs", |logs| logs.required(false).required_unless_present("topic")))]
 pub(super) struct Args {
     /// Write a report, as one HTML file that works offline
     #[arg(long, value_name = "FILE.html")]
@@ -50,6 +53,8 @@ pub(super) struct Args {
     #[command(flatten)]
     log: LogArgs,
     #[command(flatten)]
+    topic: TopicArgs,
+    #[command(flatten)]
     settings: SettingsArgs,
 }
 
@@ -63,7 +68,10 @@ pub(super) fn run(args: Args) -> Result<()> {
     let plants = args.settings.load_plants()?;
     let paths = [&args.events, &args.report, &args.openmetrics].map(Option::as_deref);
     output::check_distinct(&paths, &args.log.logs)?;
-    let log = args.log.read()?;
+    let (log, source) = match args.topic.read(&args.settings)? {
+        Some(read) => read,
+        None => (args.log.read()?, args.file_names()),
+    };
     // Before the work, so that a wrong path is not found out at its end.
     let [events, html, openmetrics] = paths.map(|path| path.map(Output::create).transpose());
     let (events, html, openmetrics) = (events?, html?, openmetrics?);
@@ -76,7 +84,7 @@ pub(super) fn run(args: Args) -> Result<()> {
     };
     let history = study.history(&trial);
     if let Some(file) = html {
-        let (source, zone) = (args.source(), args.zone(&plants));
+        let zone = args.zone(&plants);
         let page = page::render(&study, &trial, history.as_ref(), &source, &zone)?;
         file.fill(|out| out.write_all(page.as_bytes()))?;
     }
@@ -118,7 +126,7 @@ fn trial_with_events(study: &Study, file: Output) -> Result<Trial> {
 
 impl Args {
     /// What the report calls the log: file names without their folders, since it gets forwarded.
-    fn source(&self) -> String {
+    fn file_names(&self) -> String {
         let names = self.log.logs.iter().map(|path| match path.file_name() {
             Some(name) if name != "-" => name.to_string_lossy(),
             _ => "standard input".into(),

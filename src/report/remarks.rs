@@ -3,7 +3,7 @@
 use super::words::{count, counted, percent};
 use super::{Figures, Trial};
 use crate::analysis::replay::{Outcome, PlantOutcome};
-use crate::model::{PlantConfig, Shift};
+use crate::model::{Millis, PlantConfig, Shift, Timestamp};
 
 /// Fewer orders than this are a burst, not a load.
 const FEWEST_FOR_A_LOAD: u64 = 20;
@@ -62,8 +62,8 @@ pub(crate) fn unfinished_orders(outcome: &Outcome) -> Option<String> {
 
 fn overload(plant: &PlantOutcome, by_name: bool) -> Option<String> {
     let machines = plant.config.machines;
-    let open_ms = (plant.last_release - plant.span.0).wide() as f64 * working_share(&plant.config);
-    let needed = plant.work_ms as f64 / open_ms;
+    let open_ms = working_ms(&plant.config, plant.span.0, plant.last_release);
+    let needed = plant.work_ms as f64 / open_ms as f64;
     if plant.ledger.orders_released < FEWEST_FOR_A_LOAD
         || plant.work_ms == 0
         || needed <= f64::from(machines)
@@ -74,9 +74,10 @@ fn overload(plant: &PlantOutcome, by_name: bool) -> Option<String> {
         true => format!("plant {}", plant.name),
         false => "the plant".into(),
     };
-    if open_ms == 0.0 {
+    if open_ms == 0 {
         return Some(format!(
-            "all orders of {place} are released at one instant; check the released_at column"
+            "all orders of {place} are released at one instant or outside its hours; \
+             check the released_at column"
         ));
     }
     Some(format!(
@@ -89,21 +90,31 @@ fn overload(plant: &PlantOutcome, by_name: bool) -> Option<String> {
     ))
 }
 
-/// The share of an ordinary week in which the machines run.
-fn working_share(config: &PlantConfig) -> f64 {
+/// About how long the machines may run between two times: holidays and clock changes are ignored.
+fn working_ms(config: &PlantConfig, from: Timestamp, to: Timestamp) -> i64 {
     const DAY: usize = Shift::MINUTES_A_DAY as usize;
+    const WEEK: usize = 7 * DAY;
     let calendar = config.calendar.as_ref();
     let Some(calendar) = calendar.filter(|calendar| !calendar.working.is_empty()) else {
-        return 1.0;
+        return (to - from).as_millis();
     };
     // Shifts may overlap, and Sunday's may run into Monday.
-    let mut open = vec![false; 7 * DAY];
+    let mut open = vec![false; WEEK];
     for shift in &calendar.working {
         for minute in shift.start_minute..shift.end_minute {
-            open[(usize::from(shift.weekday) * DAY + usize::from(minute)) % (7 * DAY)] = true;
+            open[(usize::from(shift.weekday) * DAY + usize::from(minute)) % WEEK] = true;
         }
     }
-    open.iter().filter(|&&open| open).count() as f64 / open.len() as f64
+    let offset = calendar.offsets.iter().rfind(|&&(since, _)| since <= from);
+    let lead = offset.map_or(Millis::ZERO, |&(_, lead)| lead);
+    let open_minutes_before = |at: Timestamp| {
+        // 1970 began on a Thursday, three days into its week.
+        let local = at + lead + Millis::from_days(3);
+        let minutes = (local.as_millis() / Millis::MINUTE.as_millis()) as usize;
+        let within = |minutes: usize| open[..minutes].iter().filter(|&&open| open).count();
+        (minutes / WEEK * within(WEEK) + within(minutes % WEEK)) as i64
+    };
+    (open_minutes_before(to) - open_minutes_before(from)) * Millis::MINUTE.as_millis()
 }
 
 #[cfg(test)]
@@ -118,7 +129,7 @@ mod tests {
             start_minute: from * 60,
             end_minute: to * 60,
         };
-        // Sunday 22:00 to Monday 06:00 and Monday 04:00 to 19:00 are 21 of a week's 168 hours.
+        // Sunday 22:00 to Monday 06:00 and Monday 04:00 to 19:00 are 21 hours.
         let config = PlantConfig {
             calendar: Some(Calendar {
                 working: vec![shift(6, 22, 30), shift(0, 4, 19)],
@@ -126,6 +137,12 @@ mod tests {
             }),
             ..PlantConfig::default()
         };
-        assert_eq!(working_share(&config), 0.125);
+        // From Thursday 1 January 1970: a week, and then on to noon on Monday.
+        let hour = |hours: i64| Timestamp::from_millis(hours * 3_600_000);
+        assert_eq!(working_ms(&config, hour(0), hour(7 * 24)), 21 * 3_600_000);
+        assert_eq!(
+            working_ms(&config, hour(0), hour(11 * 24 + 12)),
+            (21 + 14) * 3_600_000
+        );
     }
 }

@@ -24,7 +24,7 @@ pub(super) fn money(amount: f64) -> String {
 
 /// Money for a sentence or a chart, where the hundredths of a large amount are noise.
 pub(super) fn round_money(amount: f64) -> String {
-    if amount >= 1_000.0 || amount.fract() == 0.0 {
+    if amount >= 100.0 || amount.fract() == 0.0 {
         grouped(&format!("{amount:.0}"))
     } else {
         money(amount)

@@ -31,7 +31,7 @@ def check_figures(page: Page, folder: Path) -> None:
         assert cells["trips"] == f"{row['deliveries']:,}", cells
         assert cells["busy"] == f"{row['utilisation']:.1%}", cells
     saving = 1 - replay["total_cost"] / compared["fifo+immediate"]["total_cost"]
-    assert f"{replay['total_cost']:,.0f}, {saving:.1%} less" in page.inner_text("h1")
+    assert f"{replay['total_cost']:,.0f}: {saving:.1%} less" in page.inner_text("h1")
     assert f"less than {replay['lower_bound']:,.0f}" in page.inner_text("#policies")
 
 

@@ -41,10 +41,12 @@ pub(crate) enum Reports {
     InLog,
 }
 
+type ConfigOf<'a> = Box<dyn Fn(&Name) -> Arc<PlantConfig> + 'a>;
+
 /// A replay under way: [`feed`](Self::feed) it the log in time order, then
 /// [`finish`](Self::finish).
 pub(crate) struct Replay<'a> {
-    config_of: Box<dyn Fn(&Name) -> Arc<PlantConfig> + 'a>,
+    config_of: ConfigOf<'a>,
     reports: Reports,
     sample_step: Option<Millis>,
     plants: Vec<Plant>,

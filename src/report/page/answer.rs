@@ -2,9 +2,12 @@
 
 use super::Findings;
 use super::html::{Text, each};
-use crate::model::Policy;
+use crate::model::{DeliveryRule, Policy, ProductionRule};
 use crate::report::words::{UNKNOWN, count, duration, percent, percent_at_most, round_money};
 use crate::report::{Figures, Trial};
+
+/// What the page calls [`Policy::BASELINE`].
+pub(super) const UNSCHEDULED: &str = "without scheduling";
 
 /// What a saving is measured from.
 struct Yardstick<'a> {
@@ -24,7 +27,7 @@ impl Findings<'_> {
         let baseline = self.baseline.map(|trial| Yardstick {
             figures: &trial.figures,
             in_full: "making them in turn and sending each at once",
-            in_short: "without scheduling",
+            in_short: UNSCHEDULED,
         });
         let whole = |figures: &Figures| figures.unfinished == 0 && figures.total_cost > 0.0;
         let mut yardsticks = happened.into_iter().chain(baseline);
@@ -43,9 +46,9 @@ pub(super) fn sentence(findings: &Findings) -> String {
     };
     let share = percent((cost / figures.total_cost - 1.0).abs());
     match cost - figures.total_cost {
-        0.0 => format!("{opening}, the same as {in_full}."),
-        ..0.0 => format!(r#"{opening}, <b class="good">{share} less</b> than {in_full}."#),
-        _ => format!(r#"{opening}, <b class="bad">{share} more</b> than {in_full}."#),
+        0.0 => format!("{opening}: the same as {in_full}."),
+        ..0.0 => format!(r#"{opening}: <b class="good">{share} less</b> than {in_full}."#),
+        _ => format!(r#"{opening}: <b class="bad">{share} more</b> than {in_full}."#),
     }
 }
 
@@ -65,25 +68,40 @@ pub(super) fn tiles(findings: &Findings) -> String {
         } else {
             "Extra cost"
         };
-        tiles.push((title, (round_money((before - cost).abs()), note)));
+        tiles.push((title, (difference(before, cost), note)));
     }
     let lead_time = |of: &Figures| of.lead_time_mean_s.map_or(UNKNOWN.into(), duration);
     tiles.push(("Mean lead time", against(lead_time)));
+    let longest = |of: &Figures| of.lead_time_max_s.map_or(UNKNOWN.into(), duration);
+    tiles.push(("Longest lead time", against(longest)));
     tiles.push(("Delivery trips", against(|of| count(of.deliveries))));
     if let Some(larger) = findings.one_more_machine {
         let title = match findings.trial.outcome.plants.len() {
             1 => "One more machine",
-            _ => "One more machine at each plant",
+            _ => "One more machine each",
         };
         let saving = figures.total_cost - larger.total_cost;
         let verb = if saving >= 0.0 { "saves" } else { "adds" };
-        let value = format!("{verb} {}", round_money(saving.abs()));
+        let value = format!(
+            "{verb} {}",
+            difference(figures.total_cost, larger.total_cost)
+        );
         if figures.unfinished == larger.unfinished {
-            tiles.push((title, (value, "before the machine's own cost".into())));
+            tiles.push((title, (value, "before its own cost".into())));
         }
     }
     each(tiles, |(title, (value, note))| {
         format!(r#"<div class="tile"><span>{title}</span><b>{value}</b><span>{note}</span></div>"#)
+    })
+}
+
+/// The gap between two costs as a reader who subtracts the printed ones will find it.
+fn difference(one: f64, other: f64) -> String {
+    let gap = (one - other).abs();
+    round_money(if gap >= 100.0 {
+        (one.round() - other.round()).abs()
+    } else {
+        gap
     })
 }
 
@@ -108,7 +126,7 @@ pub(super) fn verdict(findings: &Findings) -> String {
         .filter(|rival| rival.unfinished == 0 && rival.total_cost < figures.total_cost)
         .min_by(|a, b| a.total_cost.total_cmp(&b.total_cost));
     if let Some(rival) = cheapest {
-        let saving = round_money(figures.total_cost - rival.total_cost);
+        let saving = difference(figures.total_cost, rival.total_cost);
         text += &format!(" On this log, {} is cheaper by {saving}.", rival.label());
     }
     text
@@ -116,11 +134,17 @@ pub(super) fn verdict(findings: &Findings) -> String {
 
 /// The prices behind every figure.
 pub(super) fn prices(trial: &Trial) -> String {
-    match trial.outcome.plants.as_slice() {
-        [plant] => format!(
-            "An hour of one order's lead time costs {}. A trip costs what the log or the customer \
-             table says, else {}.",
-            plant.config.waiting_cost_per_hour, plant.config.delivery_cost
+    let plants = trial.outcome.plants.iter();
+    let mut prices = plants.map(|plant| {
+        (
+            plant.config.waiting_cost_per_hour,
+            plant.config.delivery_cost,
+        )
+    });
+    match prices.next() {
+        Some((hour, trip)) if prices.all(|other| other == (hour, trip)) => format!(
+            "Each hour that an order waits costs {hour}, and each delivery trip {trip} unless the \
+             log or the customer table gives its price."
         ),
         _ => "Each plant's own prices for an hour of lead time and for a trip apply.".into(),
     }
@@ -128,19 +152,19 @@ pub(super) fn prices(trial: &Trial) -> String {
 
 /// A policy in a planner's words.
 pub(super) fn gloss(label: &str) -> String {
-    use crate::model::{DeliveryRule, ProductionRule};
     let (production, delivery) = match label.parse() {
+        Ok(Policy::BASELINE) => return format!("{UNSCHEDULED}: jobs in turn; each sent at once"),
         Ok(Policy::Pair(production, delivery)) => (production, delivery),
         Ok(Policy::Adaptive) => return "short jobs first; trips timed by what is coming".into(),
         Err(_) => return String::new(),
     };
     let production = match production {
-        ProductionRule::Batched | ProductionRule::Single => "short jobs first, by customer",
+        ProductionRule::Batched | ProductionRule::Single => "jobs by size and customer",
         ProductionRule::Srpt => "shortest job first",
         ProductionRule::Fifo => "jobs in turn",
     };
     match delivery {
-        DeliveryRule::BreakEven => format!("{production}; sent once waiting has cost a trip"),
+        DeliveryRule::BreakEven => format!("{production}; sent when the trip pays"),
         DeliveryRule::Phased => format!("{production}; sent batch by batch"),
         DeliveryRule::Immediate => format!("{production}; each sent at once"),
         DeliveryRule::Every(period) => {

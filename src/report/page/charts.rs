@@ -2,6 +2,7 @@
 
 use jiff::tz::TimeZone;
 
+use super::answer::UNSCHEDULED;
 use super::detail::{Detail, Level, Period};
 use super::html::{each, share};
 use crate::model::Millis;
@@ -13,10 +14,11 @@ pub(super) const SERIES: [&str; 2] = ["chosen", "baseline"];
 const HEIGHT: f64 = 1_000.0;
 
 pub(super) fn legend(details: &[Detail]) -> String {
-    each(details.iter().zip(SERIES), |(detail, class)| {
-        let label = detail.trial.figures.label();
-        format!(r#"<span><i class="{class}"></i>{label}</span>"#)
-    })
+    let labels = [details[0].trial.figures.label(), UNSCHEDULED];
+    each(
+        labels.iter().zip(SERIES).take(details.len()),
+        |(label, class)| format!(r#"<span><i class="{class}"></i>{label}</span>"#),
+    )
 }
 
 pub(super) fn over_time(

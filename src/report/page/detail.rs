@@ -9,8 +9,11 @@ use crate::report::Trial;
 use crate::report::plant_metrics::LeadTimes;
 use crate::scheduler::Scheduler;
 
-/// About as many samples as a chart is pixels wide.
-const SAMPLES: i64 = 400;
+/// More would blur into a band at the width of a chart.
+const MOST_SAMPLES: i64 = 250;
+const ROUND_STEPS_S: [i64; 14] = [
+    1, 2, 5, 15, 30, 60, 120, 300, 900, 1_800, 3_600, 7_200, 21_600, 43_200,
+];
 const CUSTOMERS_SHOWN: usize = 10;
 
 /// The times at which the charts are sampled: `from`, and `steps` more.
@@ -28,7 +31,12 @@ impl Period {
             .map(|p| p.span);
         let whole = spans.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
         let (first, last) = whole.unwrap_or_default();
-        let step = (last - first).as_millis() / SAMPLES + 1;
+        let least = (last - first).as_millis() / MOST_SAMPLES + 1;
+        let day = Millis::DAY.as_millis();
+        let mut round = ROUND_STEPS_S.into_iter().map(|seconds| seconds * 1_000);
+        let step = round
+            .find(|&step| step >= least)
+            .unwrap_or((least + day - 1) / day * day);
         let from = Timestamp::from_millis(first.as_millis() / step * step);
         Self {
             from,

@@ -1,7 +1,7 @@
 //! The page's bars and tables.
 
 use super::Findings;
-use super::answer::gloss;
+use super::answer::{UNSCHEDULED, gloss};
 use super::charts::SERIES;
 use super::detail::{CustomerCosts, Detail};
 use super::html::{Text, each, share};
@@ -9,7 +9,7 @@ use crate::model::Name;
 use crate::report::Figures;
 use crate::report::plant_metrics::LeadTimes;
 use crate::report::tables::RESULTS;
-use crate::report::words::{UNKNOWN, count, duration, percent, round_money};
+use crate::report::words::{UNKNOWN, count, duration, money, percent, round_money};
 
 impl Findings<'_> {
     /// Every schedule of the same orders on the same machines, cheapest first.
@@ -33,29 +33,36 @@ impl Findings<'_> {
 pub(super) fn policies(findings: &Findings) -> String {
     let rows = findings.rows();
     let dearest = rows.last().map_or(0.0, |row| row.total_cost);
+    // One very dear policy must not squeeze the others' bars, so its own fades out at the edge.
+    let widest = dearest.min(3.0 * findings.trial.figures.total_cost);
     let bound = findings.trial.figures.lower_bound;
     let bound = bound.map_or(String::new(), |bound| {
         format!(
             r#"<i class="bound" style="left:{}"></i>"#,
-            share(bound, dearest)
+            share(bound, widest)
         )
     });
-    each(rows, |row| {
+    let bars = each(rows, |row| {
         let gloss = match row.unfinished {
             0 => gloss(row.label()),
             left_out => format!("leaves out {} of the orders", count(left_out)),
         };
         format!(
             r#"<div class="policy {}"><div class="name"><b>{}</b><span>{gloss}</span></div>
-<div class="bar"><i class="waiting" style="width:{}"></i><i class="trips" style="width:{}"></i>{bound}</div>
+<div class="bar {}"><i class="waiting" style="width:{}"></i><i class="trips" style="width:{}"></i>{bound}</div>
 <div class="amount">{}</div></div>"#,
             findings.class_of(row),
             row.label(),
-            share(row.waiting_cost, dearest),
-            share(row.delivery_cost, dearest),
+            if row.total_cost > widest { "cut" } else { "" },
+            share(row.waiting_cost, widest.max(row.total_cost)),
+            share(row.delivery_cost, widest.max(row.total_cost)),
             round_money(row.total_cost),
         )
-    })
+    });
+    match dearest > widest {
+        true => bars + r#"<p class="aside">A bar that fades is cut short.</p>"#,
+        false => bars,
+    }
 }
 
 pub(super) fn figures(findings: &Findings) -> String {
@@ -71,8 +78,8 @@ pub(super) fn figures(findings: &Findings) -> String {
 pub(super) fn lead_times(details: &[Detail]) -> String {
     let shares: Vec<_> = details.iter().map(|d| bin_shares(&d.lead_times)).collect();
     let bounds: Vec<_> = LeadTimes::default().buckets().map(|b| b.0).collect();
-    // Nearly empty bins at either end are folded into their neighbours.
-    let shown = |bin: &usize| shares.iter().any(|shares| shares[*bin] >= 0.005);
+    // Thin bins at either end are folded into their neighbours.
+    let shown = |bin: &usize| shares.iter().any(|shares| shares[*bin] >= 0.03);
     let bins = || (0..=bounds.len()).filter(shown);
     let Some((first, last)) = bins().next().zip(bins().next_back()) else {
         return "<p>No order was delivered.</p>".into();
@@ -116,16 +123,27 @@ fn bin_shares(times: &LeadTimes) -> Vec<f64> {
 
 pub(super) fn customers(dearest: &[(Name, CustomerCosts)], details: &[Detail]) -> String {
     let baseline = details.get(1);
+    // All with hundredths or all without, so that the digits line up.
+    let large = dearest
+        .first()
+        .is_some_and(|(_, costs)| costs.cost >= 1_000.0);
+    let amount = |cost: f64| {
+        if large {
+            round_money(cost.round())
+        } else {
+            money(cost)
+        }
+    };
     let rows = each(dearest, |(name, costs)| {
         let before = baseline.map_or(String::new(), |baseline| {
             let before = baseline.customers.get(name);
-            let before = before.map_or(UNKNOWN.into(), |costs| round_money(costs.cost));
+            let before = before.map_or(UNKNOWN.into(), |costs| amount(costs.cost));
             format!("<td>{before}</td>")
         });
         format!(
             r#"<tr><th scope="row">{}</th><td>{}</td>{before}<td>{}</td><td>{}</td><td>{}</td></tr>"#,
             Text(&name.to_string()),
-            round_money(costs.cost),
+            amount(costs.cost),
             count(costs.orders),
             count(costs.trips),
             duration(costs.lead_time_s / costs.orders as f64),
@@ -137,6 +155,6 @@ pub(super) fn customers(dearest: &[(Name, CustomerCosts)], details: &[Detail]) -
 <th>orders</th><th>trips</th><th>mean lead</th></tr></thead><tbody>{rows}</tbody></table></div>"#,
         dearest.len(),
         count(details[0].customers.len() as u64),
-        baseline.map_or("", |_| "<th>without scheduling</th>"),
+        baseline.map_or(String::new(), |_| format!("<th>cost {UNSCHEDULED}</th>")),
     )
 }

@@ -11,7 +11,8 @@
  *   slices: Slices | null}} Timeline
  */
 
-const PALETTE = ["#14679e", "#e9a23b", "#2a9d78", "#c8553d", "#8a6bbe", "#62b6e2", "#d987b5"];
+const DARK = ["#14679e", "#1f8566", "#c04d36", "#7d5db3"];
+const PALETTE = [...DARK, "#e9a23b", "#7cc3e8", "#e3a1c6"];
 const OTHERS = "#a3afba";
 const [LABELS_PX, AXIS_PX] = [76, 22];
 const [SECOND, MINUTE, HOUR, DAY] = [1e3, 6e4, 36e5, 864e5];
@@ -95,7 +96,7 @@ function drawJobs() {
     pen.fillStyle = colourOf(customer);
     const { left, right } = fillLane(machine, start, end);
     if (lanePx > 20 && right - left > 24 && pen.measureText(id).width + 8 < right - left) {
-      pen.fillStyle = "#fff";
+      pen.fillStyle = DARK.includes(colourOf(customer)) ? "#fff" : "#17232e";
       pen.fillText(id, left + 4, yOf(machine + 0.5));
     }
   }
@@ -228,4 +229,5 @@ addEventListener("resize", draw);
 listColours();
 // Opens on as many jobs as can be told apart.
 const legible = Math.round((data.machines.length * plotPx()) / 36);
-show(0, data.jobs[legible]?.[0] || whole);
+const opening = data.jobs[0]?.[0] ?? 0;
+show(opening, (data.jobs[legible]?.[0] ?? opening) - opening || whole);
