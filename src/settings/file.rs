@@ -14,9 +14,21 @@ const MAX_FILE_BYTES: u64 = 16 << 20;
 pub(super) fn read(path: &Path) -> Result<Vec<(String, Value)>, SettingsError> {
     let error = |problem: String| SettingsError::new(path.display(), problem);
     let text = read_text(path).map_err(error)?;
-    let table = config::File::from_str(&text, FileFormat::Toml)
-        .collect()
-        .map_err(|cause| error(syntax_error(&cause.to_string())))?;
+    // Going on with the defaults would change a running plant because a copy had failed.
+    if text.trim().is_empty() {
+        return Err(error("is empty; restore it, or leave out --config".into()));
+    }
+    let parse = |text: &str| config::File::from_str(text, FileFormat::Toml).collect();
+    let table = parse(&text).map_err(|cause| {
+        let cure = match parse(&text.replace('\u{a0}', " ")) {
+            Ok(_) => "that is a no-break space, as pasting from a page leaves; type a plain one",
+            Err(_) => {
+                "write key = value, with text and durations in straight quotes: \"90s\", \
+                 or 'C:\\folder' for a path with backslashes"
+            }
+        };
+        error(format!("{}\n  {cure}", without_excerpt(&cause.to_string())))
+    })?;
     let mut values = Vec::new();
     flatten("", table, &mut values);
     values.sort_by(|a, b| a.0.cmp(&b.0));
@@ -64,7 +76,7 @@ fn flatten(prefix: &str, table: Map<String, Value>, values: &mut Vec<(String, Va
 }
 
 /// The parser's message without its excerpt of the line, which may hold a password.
-fn syntax_error(message: &str) -> String {
+fn without_excerpt(message: &str) -> String {
     let is_excerpt = |line: &&str| {
         line.trim_start_matches(|c: char| c.is_ascii_digit() || c == ' ')
             .starts_with('|')
@@ -73,9 +85,5 @@ fn syntax_error(message: &str) -> String {
         .lines()
         .filter(|line| !line.trim().is_empty() && !is_excerpt(line))
         .collect();
-    format!(
-        "{}\n  write key = value, with text and durations in straight quotes: \
-         \"90s\", or 'C:\\folder' for a path with backslashes",
-        lines.join(": ").trim_start_matches("TOML parse error at ")
-    )
+    lines.join(": ").replace("TOML parse error at ", "")
 }

@@ -100,6 +100,7 @@ fn a_mismatch_of_tls_is_named(broker: &SecureBroker) {
         let message = millrace()
             .args(["tail", "orders", "--brokers", &broker.address])
             .env("MILLRACE__KAFKA__TLS__ENABLED", tls)
+            .env("MILLRACE__KAFKA__CONNECT_TIMEOUT", "10s")
             .run()
             .failure(1);
         assert!(message.contains(expected), "{message}");

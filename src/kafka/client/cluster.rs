@@ -42,9 +42,8 @@ impl Cluster {
             .is_err()
         {
             let complaint = hear(&probe).complaint();
-            let code = complaint.as_ref().and_then(|complaint| complaint.code);
             let left = deadline.saturating_duration_since(Instant::now());
-            if left.is_zero() || code == Some(Code::Authentication) {
+            if left.is_zero() || complaint.as_ref().is_some_and(is_final) {
                 return Err(unreachable(settings, complaint));
             }
             patience = (patience * 2).min(left);
@@ -230,6 +229,12 @@ fn forbidden(topic: &str, operation: &str) -> ClientError {
             "this user lacks the {operation} ACL\n  docs/deploy.md lists the ACLs needed"
         ),
     }
+}
+
+/// Whether trying again would only get the same answer.
+fn is_final(complaint: &Complaint) -> bool {
+    complaint.code == Some(Code::Authentication)
+        || complaint.text.contains("certificate verify failed")
 }
 
 fn unreachable(settings: &Settings, complaint: Option<Complaint>) -> ClientError {

@@ -83,19 +83,20 @@ impl ClientContext for Context {
     fn log(&self, level: RDKafkaLogLevel, facility: &str, message: &str) {
         use RDKafkaLogLevel::{Debug, Info, Notice};
         match (facility, level) {
-            // Every client gets every property, so some are always meant for the other kind.
-            ("CONFWARN", _) | (_, Notice | Info) => {
-                tracing::debug!(target: "librdkafka", facility, "{message}");
-            }
+            // These come only when asked for with -X debug.
+            (_, Debug) => tracing::info!(target: "librdkafka", facility, "{message}"),
             // Whoever fails for it reports the cause once, rather than each client each attempt.
+            // A listener that hangs up on the wrong protocol is told of nowhere else.
             ("FAIL", _) => {
                 tracing::debug!(target: "librdkafka", facility, "{message}");
                 if self.complaint().is_none() {
                     self.keep(None, message);
                 }
             }
-            // These come only when asked for with -X debug.
-            (_, Debug) => tracing::info!(target: "librdkafka", facility, "{message}"),
+            // Every client gets every property, so some are always meant for the other kind.
+            ("CONFWARN", _) | (_, Notice | Info) => {
+                tracing::debug!(target: "librdkafka", facility, "{message}");
+            }
             _ => tracing::warn!(target: "librdkafka", facility, "{message}"),
         }
     }

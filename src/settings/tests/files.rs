@@ -49,6 +49,15 @@ fn a_syntax_error_gives_its_line_but_not_the_text() {
 }
 
 #[test]
+fn what_cannot_be_seen_in_an_editor_is_named() {
+    assert_refused(
+        from_file("[scheduling]\nmachines\u{a0}= 3"),
+        "no-break space",
+    );
+    assert_refused(from_file("\u{feff}\r\n"), "is empty");
+}
+
+#[test]
 fn one_key_in_two_spellings_is_refused() {
     let file = "[kafka.properties]\nlinger.ms = 1\n\"linger.ms\" = 2";
     assert_refused(from_file(file), "is set twice");

@@ -47,7 +47,7 @@ fn from_file(file: impl AsRef<[u8]>) -> Result<Settings, SettingsError> {
 }
 
 fn from_flags(flags: &[(&str, &str)]) -> Result<Settings, SettingsError> {
-    load("", &[], flags)
+    load("# Nothing.", &[], flags)
 }
 
 #[track_caller]

@@ -63,7 +63,7 @@ fn an_unknown_key_gets_the_likely_one() {
         "docs/settings.md lists them all",
     );
     assert_refused(
-        load("", &[("MILLRACE__KAFKA__BROKER", "a:1")], &[]),
+        load("# Nothing.", &[("MILLRACE__KAFKA__BROKER", "a:1")], &[]),
         "MILLRACE__KAFKA__BROKER: there is no such setting; did you mean MILLRACE__KAFKA__BROKERS?",
     );
 }

@@ -118,7 +118,7 @@ impl Drop for Running {
         // Either fails only if it has ended already.
         let _ = self.child.kill();
         let _ = self.child.wait();
-        if std::thread::panicking() {
+        if std::thread::panicking() && !self.stderr().is_empty() {
             eprintln!("--- the log of {}\n{}", self.description, self.stderr());
         }
     }
