@@ -4,8 +4,8 @@
 //! partitions are this instance's. So rebalances never wait behind records, and a partition's
 //! owner is the same whatever topics it reads.
 
-use std::sync::{Arc, Mutex};
-use std::time::{Duration, Instant};
+use std::sync::{Arc, Mutex, Weak};
+use std::time::Duration;
 
 use anyhow::{Context as _, bail};
 use rdkafka::config::RDKafkaLogLevel;
@@ -19,10 +19,6 @@ use super::closing::Closing;
 use super::lease::{self, Halt, Lease, Leases, Tenure, lock};
 use super::{GLANCE, Instance, worker};
 use crate::kafka::client::{Context, create, member_config, tune};
-
-/// How long the coordinator gets to hear that the member leaves. Without that, the others wait
-/// for the session to time out.
-const FAREWELL: Duration = Duration::from_secs(2);
 
 /// Hears of rebalances, which happen inside `poll`.
 struct Listener {
@@ -103,18 +99,18 @@ impl Listener {
     }
 }
 
-/// A worker's way to ask the group.
-#[derive(Clone)]
-pub(super) struct Member(Arc<Closing<BaseConsumer<Listener>>>);
+/// A worker's way to ask the group. A worker that is stuck does not keep the instance in it.
+pub(super) struct Member(Weak<Closing<BaseConsumer<Listener>>>);
 
 impl Member {
     /// Proof of membership for one transaction. Proof from before a rebalance is refused even
     /// from a member, so it is fetched anew each time.
     pub fn vouch_for(&self, lease: &Lease) -> Result<ConsumerGroupMetadata, Halt> {
+        let consumer = self.0.upgrade().ok_or(Halt::LetGo)?;
         // In this order: a member that has lost the partition and joined again has valid proof,
         // and one that has not joined yet has blank proof, which a broker lets through.
-        let proof = self.0.group_metadata();
-        if self.0.assignment_lost() {
+        let proof = consumer.group_metadata();
+        if consumer.assignment_lost() {
             return Err(Halt::Setback(
                 "the consumer group has dropped this instance".into(),
             ));
@@ -127,7 +123,7 @@ impl Member {
 
 pub(super) struct Group {
     instance: Arc<Instance>,
-    member: Member,
+    consumer: Arc<Closing<BaseConsumer<Listener>>>,
 }
 
 impl Group {
@@ -151,12 +147,12 @@ impl Group {
         (consumer.subscribe(&[&settings.topics.state])).context("joining the consumer group")?;
         Ok(Self {
             instance: Arc::clone(instance),
-            member: Member(Arc::new(Closing::new(consumer))),
+            consumer: Arc::new(Closing::new(consumer)),
         })
     }
 
     fn listener(&self) -> &Listener {
-        self.member.0.context()
+        self.consumer.context()
     }
 
     pub fn leases(&self) -> Leases {
@@ -172,7 +168,7 @@ impl Group {
 
     /// Serves the group's events for a moment, and starts a worker for each new partition.
     pub fn attend(&self) -> anyhow::Result<()> {
-        if let Some(Err(error)) = self.member.0.poll(GLANCE) {
+        if let Some(Err(error)) = self.consumer.poll(GLANCE) {
             self.hear(error)?;
         }
         let (instance, listener) = (&self.instance, self.listener());
@@ -180,7 +176,8 @@ impl Group {
         for partition in granted {
             let monitor = instance.monitor.partition(partition);
             let lease = Arc::new(Lease::new(partition, monitor));
-            worker::start(instance, &self.member, &lease).context("starting a thread")?;
+            let member = Member(Arc::downgrade(&self.consumer));
+            worker::start(instance, member, &lease).context("starting a thread")?;
             lock(&listener.leases).insert(partition, lease);
         }
         let standing = lock(&listener.standing).clone();
@@ -222,14 +219,9 @@ impl Group {
     }
 
     /// Lets each partition leave a snapshot while the membership still vouches for it.
+    /// Dropping the consumer then tells the group, which spares the others a session timeout.
     pub fn leave(self) {
-        let (consumer, listener) = (&self.member.0, self.listener());
+        let listener = self.listener();
         lease::end(&listener.take(|_| true), listener.grace);
-        let deadline = Instant::now() + FAREWELL;
-        if consumer.close_queue().is_ok() {
-            while !consumer.closed() && Instant::now() < deadline {
-                consumer.poll(Duration::from_millis(10));
-            }
-        }
     }
 }

@@ -29,12 +29,12 @@ enum State {
 
 pub(super) fn start(
     instance: &Arc<Instance>,
-    member: &Member,
+    member: Member,
     lease: &Arc<Lease>,
 ) -> io::Result<()> {
     let worker = Worker {
         instance: Arc::clone(instance),
-        member: member.clone(),
+        member,
         lease: Arc::clone(lease),
     };
     let thread = thread::Builder::new().name(format!("partition-{}", lease.partition));
