@@ -5,3 +5,4 @@ pub(crate) mod publish;
 pub(crate) mod registry;
 pub(crate) mod scan;
 pub(crate) mod service;
+pub(crate) mod state;

@@ -8,12 +8,14 @@ use crate::model::{ConfigError, Name};
 pub(crate) enum Fault {
     #[error(
         "the state is missing: {0}; bring back the state topic or correct its name, or start again \
-         without open orders by `millrace state reset --forget-plants`"
+         without open orders by \
+         `millrace state reset --forget-plants --partition N --to PLACE`"
     )]
     StateMissing(String),
     #[error(
         "the state is damaged at offset {offset}: {problem}; bring back the state topic from a \
-         copy, or start again without open orders by `millrace state reset --forget-plants`"
+         copy, or start again without open orders by \
+         `millrace state reset --forget-plants --partition N --to PLACE`"
     )]
     StateDamaged { offset: i64, problem: String },
     #[error(
@@ -39,13 +41,13 @@ pub(crate) enum Fault {
     #[error(
         "{input} now begins at offset {low}, so the unread records from offset {next} are gone; \
          publish them again, raise the topic's retention, and go on by \
-         `millrace state reset --to earliest`"
+         `millrace state reset {} --to earliest`", .input.flags()
     )]
     InputAgedOut { input: Source, next: i64, low: i64 },
     #[error(
         "{input} no longer holds what was read before offset {next}, so the topic was recreated, \
          cut short or exchanged; correct its name, or say where to go on by \
-         `millrace state reset --to earliest`"
+         `millrace state reset {} --to earliest`", .input.flags()
     )]
     InputReplaced { input: Source, next: i64 },
     #[error(

@@ -19,6 +19,16 @@ pub(crate) enum Source {
     Repartition,
 }
 
+impl Source {
+    /// How `state reset` is told to move it.
+    pub(super) fn flags(self) -> String {
+        match self {
+            Self::Orders(partition) => format!("--partition {partition}"),
+            Self::Repartition => "--repartition --partition N".into(),
+        }
+    }
+}
+
 impl fmt::Display for Source {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {

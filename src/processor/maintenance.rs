@@ -32,8 +32,8 @@ impl Restorer {
             snapshots: later.len(),
             ..Verified::default()
         };
-        if let Some(offset) = found.damaged_snapshot {
-            let problem = "a snapshot's chunk fails its checksum or is out of place".into();
+        if let Some(offset) = found.damaged_snapshot.or(found.damaged_page) {
+            let problem = "a record fails its checksum or is out of place".into();
             return Err(Fault::StateDamaged { offset, problem });
         }
         let has_first_page = found.pages.front().is_some_and(|page| page.serial == 1);

@@ -28,6 +28,8 @@ mod setup;
 #[cfg(test)]
 mod simulation;
 mod snapshot;
+#[cfg(test)]
+mod tests;
 mod timers;
 mod transaction;
 
@@ -39,5 +41,5 @@ pub(crate) use rejection::Rejected;
 pub(crate) use replay::{Evidence, Replay, Replayed};
 pub(crate) use restorer::{Reading, Restorer};
 pub(crate) use running::{Committed, Failure, PlantReport, Processor, Recovery};
-pub(crate) use setup::{Bounds, Layout, Setup};
+pub(crate) use setup::{Layout, Setup};
 pub(crate) use transaction::{Destination, OutputRecord, Transaction};

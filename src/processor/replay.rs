@@ -142,6 +142,7 @@ impl Replay {
             state: &mut self.state,
             settings: None,
             digester: Digester::default(),
+            room: usize::try_from(head.digest.decisions).unwrap_or(usize::MAX),
             decided: Vec::new(),
         };
         let mut commands = 0;
@@ -208,6 +209,8 @@ struct Player<'a> {
     state: &'a mut State,
     settings: Option<(Arc<PlantConfig>, Option<Policy>)>,
     digester: Digester,
+    /// How many more decisions the page promises. A replay that goes astray stops there.
+    room: usize,
     decided: Vec<Decision>,
 }
 
@@ -224,7 +227,9 @@ impl Player<'_> {
             Entry::Advance(number, to) => {
                 let plant = self.state.plants.get_mut(number as usize);
                 let plant = plant.ok_or_else(senseless)?;
-                plant.advance(Some(to), usize::MAX, &mut self.decided);
+                plant.advance(Some(to), self.room.saturating_add(1), &mut self.decided);
+                let room = self.room.checked_sub(self.decided.len());
+                self.room = room.ok_or(Fault::DigestDiffers(offset))?;
                 for decision in self.decided.drain(..) {
                     watch(&plant.name, Replayed::Decision(&decision));
                     self.digester.add(number, &decision);

@@ -96,6 +96,12 @@ impl Restorer {
                 Reading::Superseded
             };
         }
+        self.add(offset, key, value);
+        Reading::More
+    }
+
+    /// The same, for a reader that knows by itself where to stop.
+    pub fn add(&mut self, offset: i64, key: Option<&[u8]>, value: Option<&[u8]>) {
         let key = key.unwrap_or_default();
         match (key, Frame::read(key, value.unwrap_or_default())) {
             (TAKEOVER_KEY, _) => {}
@@ -113,7 +119,6 @@ impl Restorer {
             (SNAPSHOT_KEY, Err(_)) => self.damaged_snapshot = Some(offset),
             _ => self.foreign = Some(offset),
         }
-        Reading::More
     }
 
     fn read_page(&mut self, offset: i64, frame: &Frame<'_>) {

@@ -19,6 +19,7 @@ struct Reference {
     scheduler: Scheduler,
     shadow: Option<Scheduler>,
     decisions: Vec<Decision>,
+    wakes: usize,
     first_config: Arc<PlantConfig>,
     changes: Vec<(Timestamp, Arc<PlantConfig>)>,
     inputs: Vec<Input>,
@@ -30,20 +31,33 @@ impl Reference {
             scheduler: Scheduler::new(config.clone()).unwrap(),
             shadow: shadow.map(|policy| Scheduler::new(with_policy(config, policy)).unwrap()),
             decisions: Vec::new(),
+            wakes: 0,
             first_config: config.clone(),
             changes: Vec::new(),
             inputs: Vec::new(),
         }
     }
 
+    fn advance(&mut self, to: Timestamp) {
+        while let Some(wake) = self.scheduler.next_wake().filter(|&wake| wake < to) {
+            self.scheduler.advance(wake.next(), &mut self.decisions);
+            self.wakes += 1;
+        }
+        self.scheduler.advance(to, &mut self.decisions);
+    }
+
     fn take(&mut self, event: &Event, present: Timestamp) -> Result<(), Refusal> {
-        self.scheduler.advance(present, &mut self.decisions);
-        self.inputs.push(Input {
-            event: event.clone(),
-            effective: present,
-            actual: None,
-        });
-        self.scheduler.submit(event.at, event.command.clone())?;
+        self.advance(present);
+        let outcome = self.scheduler.submit(event.at, event.command.clone());
+        // The audit cannot tell whether new settings came before or after an event of their millisecond.
+        if !matches!(outcome, Err(Refusal::UnknownMachine(_))) {
+            self.inputs.push(Input {
+                event: event.clone(),
+                effective: present,
+                actual: None,
+            });
+        }
+        outcome?;
         if let Some(shadow) = &mut self.shadow {
             shadow.advance(present, &mut Vec::new());
             shadow.submit(event.at, event.command.clone()).ok();
@@ -51,8 +65,22 @@ impl Reference {
         Ok(())
     }
 
+    /// Prints the plant's story, for whoever looks into one seed.
+    fn tell(&self, published: &[Published]) {
+        let mut lines = Vec::new();
+        println!("{:?}\nchanges: {:?}", self.first_config, self.changes);
+        for input in &self.inputs {
+            lines.extend(format!("in at {}: ", input.effective.as_millis()).bytes());
+            wire::write_event_line(&input.event, &mut lines);
+        }
+        for decision in published {
+            wire::write_published_line(decision, &mut lines);
+        }
+        println!("{}", String::from_utf8_lossy(&lines));
+    }
+
     fn change(&mut self, at: Timestamp, config: &Arc<PlantConfig>) {
-        self.scheduler.advance(at, &mut self.decisions);
+        self.advance(at);
         self.scheduler.reconfigure(config.clone()).unwrap();
         self.changes.push((at, config.clone()));
         if let Some(shadow) = &mut self.shadow {
@@ -164,9 +192,9 @@ fn follow_notes(world: &World) -> Result<(BTreeMap<Name, Reference>, Rejections)
 fn stored_plants(world: &mut World) -> Result<BTreeMap<Name, Plant>, String> {
     let mut plants = BTreeMap::new();
     for partition in 0..world.layout.partitions {
-        let mut restorer = Restorer::new(i64::MAX);
+        let mut restorer = Restorer::default();
         for (offset, record) in world.log.committed(Topic::State(partition)) {
-            let _ = restorer.read(offset, record.key.as_deref(), record.value.as_deref());
+            restorer.add(offset, record.key.as_deref(), record.value.as_deref());
         }
         let mut replay = restorer.replay().map_err(|fault| fault.to_string())?;
         while replay.step().map_err(|fault| fault.to_string())? {}
@@ -183,6 +211,10 @@ fn judge_plant(
     stored: &Plant,
     mut published: Vec<Published>,
 ) -> Result<(), String> {
+    published.sort_by_key(|decision| decision.seq);
+    if super::chosen_seeds().is_some_and(|seeds| seeds.count() == 1) {
+        reference.tell(&published);
+    }
     let case = Case {
         changes: &reference.changes,
         ..Case::new(&reference.first_config, &reference.inputs)
@@ -199,11 +231,16 @@ fn judge_plant(
         )
     })?;
 
-    reference
-        .scheduler
-        .advance(stored.scheduler.now(), &mut reference.decisions);
+    reference.advance(stored.scheduler.now());
+    let (wakes, work) = (
+        reference.wakes,
+        reference.inputs.len() + reference.decisions.len(),
+    );
+    require(wakes <= 100 * work, || {
+        format!("a timer spins: {wakes} wakes for {work} events and decisions")
+    })?;
     reference.scheduler.drain(&mut reference.decisions);
-    published.sort_by_key(|decision| decision.seq);
+
     let (mut expected, mut found) = (Vec::new(), Vec::new());
     for decision in &reference.decisions {
         wire::write_decision_lines(&stored.name, decision, &mut expected);

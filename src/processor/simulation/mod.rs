@@ -4,7 +4,8 @@
 //! partition or find their clock changed; commits abort, time out and end unknown. Afterwards the
 //! committed output must pass the audit and equal what one undisturbed scheduler gives.
 //!
-//! `MILLRACE_SEEDS=17` replays one seed, and `MILLRACE_SEEDS=0..100000` runs a range.
+//! `MILLRACE_SEEDS=17` replays one seed and prints its story;
+//! `MILLRACE_SEEDS=0..100000` runs a range.
 
 mod judge;
 mod log;

@@ -7,7 +7,8 @@ use crate::model::{
     Calendar, Command, Completion, Event, MachineRef, Millis, Money, Name, Order, PlantConfig,
     Shift, Timestamp,
 };
-use crate::processor::{Bounds, Layout, Setup};
+use crate::processor::setup::Bounds;
+use crate::processor::{Layout, Setup};
 use crate::settings::{Clock, Settings};
 use crate::wire::{Encoder, Schema, SchemaIds, partition_for};
 

@@ -1,9 +1,0 @@
-//! `millrace state`.
-
-/// Inspect, verify, export or reset what the state topic holds
-#[derive(Debug, clap::Args)]
-pub(super) struct Args {}
-
-pub(super) fn run(_args: Args) -> anyhow::Result<()> {
-    anyhow::bail!("this command is not built yet")
-}

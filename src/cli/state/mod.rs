@@ -1,0 +1,105 @@
+//! `millrace state`.
+
+mod reset;
+mod show;
+
+use std::io::{self, BufWriter, Write};
+use std::ops::Range;
+
+use anyhow::{Result, ensure};
+
+use super::settings_args::KafkaArgs;
+use super::usage;
+use crate::kafka::state::StateTopic;
+use crate::processor::{Fault, Restorer};
+
+const EXAMPLES: &str = "\
+Examples:
+  millrace state                                    positions, snapshots and plants
+  millrace state verify                             replay the journal against its digests
+  millrace state export > state.jsonl               each plant with its open orders
+  millrace state reset --partition 2 --to earliest  go on after input has aged out";
+
+/// List, verify, export or reset what the state topic holds
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES, args_conflicts_with_subcommands = true)]
+pub(super) struct Args {
+    #[command(subcommand)]
+    action: Option<Action>,
+    #[command(flatten)]
+    selection: Selection,
+}
+
+#[derive(Debug, clap::Subcommand)]
+enum Action {
+    /// Show each partition's input positions, snapshot and plants (the default)
+    List(Selection),
+    /// Replay the retained journal against its digests and snapshots
+    Verify(Selection),
+    /// Print each plant, with its account and open orders, as JSON lines
+    Export {
+        /// Print the journal's events and the decisions that they gave instead
+        #[arg(long)]
+        journal: bool,
+        #[command(flatten)]
+        selection: Selection,
+    },
+    /// Move the input position, keeping open orders, known ids and seq
+    Reset(reset::Args),
+}
+
+#[derive(Debug, clap::Args)]
+struct Selection {
+    /// This partition of the state topic only
+    #[arg(long, value_name = "N")]
+    partition: Option<i32>,
+    #[command(flatten)]
+    kafka: KafkaArgs,
+}
+
+pub(super) fn run(args: Args) -> Result<()> {
+    match args.action.unwrap_or(Action::List(args.selection)) {
+        Action::List(selection) => selection.show(show::list),
+        Action::Verify(selection) => selection.show(show::verify),
+        Action::Export {
+            journal: true,
+            selection,
+        } => selection.show(show::export_journal),
+        Action::Export { selection, .. } => selection.show(show::export_plants),
+        Action::Reset(args) => reset::run(&args),
+    }
+}
+
+impl Selection {
+    /// A partition whose state is at fault does not hide the others.
+    fn show(&self, show: fn(i32, Restorer, &mut dyn Write) -> Result<()>) -> Result<()> {
+        let settings = self.kafka.load()?;
+        let topic = StateTopic::connect(&settings)?;
+        let mut out = BufWriter::new(io::stdout().lock());
+        let mut faults = Vec::new();
+        for partition in select(self.partition, topic.partitions, &settings.topics.state)? {
+            if let Err(error) = show(partition, topic.read(partition)?, &mut out) {
+                let fault = error.downcast::<Fault>()?;
+                faults.push(format!(
+                    "{}, partition {partition}: {fault}",
+                    settings.topics.state
+                ));
+            }
+            out.flush()?;
+        }
+        ensure!(faults.is_empty(), "{}", faults.join("\n"));
+        Ok(())
+    }
+}
+
+/// The partitions that `--partition` leaves of a topic's `count`.
+fn select(partition: Option<i32>, count: i32, topic: &str) -> Result<Range<i32>> {
+    match partition {
+        None => Ok(0..count),
+        Some(partition) if (0..count).contains(&partition) => Ok(partition..partition + 1),
+        Some(partition) => Err(usage(format!(
+            "--partition: {topic} has no partition {partition}; give 0 to {}",
+            count - 1
+        ))),
+    }
+}
