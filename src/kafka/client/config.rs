@@ -76,7 +76,8 @@ pub(crate) fn reader_config(settings: &Settings) -> ClientConfig {
     let mut config = consumer_config(settings, &format!("{}.reader", settings.kafka.prefix));
     config
         .set("enable.partition.eof", "true")
-        .remove("group.instance.id");
+        .remove("group.instance.id")
+        .remove("max.poll.interval.ms");
     config
 }
 

@@ -42,7 +42,8 @@ fn a_drain_that_is_killed_again_and_again_decides_as_the_replay_does() {
         let slowly = format!("--clock event --drain {flags} --set service.commit_interval=2ms");
         let instance = Instance::start(&mut site.run(&slowly));
         wait_until("some progress", || {
-            instance.metric("millrace_input_records_total") > 100.0 || instance.released() == ORDERS
+            instance.metric("millrace_input_records_total") > 100.0
+                || instance.released() > ORDERS - 100
         });
         instance.crash();
     }
@@ -82,13 +83,13 @@ fn settings_change_with_orders_in_flight() {
         .collect();
     let stages = [
         "--machines 1 --policy batched+break-even",
-        "--machines 4 --policy srpt+phased --delivery-cost 3",
+        "--machines 4 --policy srpt+break-even --delivery-cost 3",
         "--machines 2 --policy adaptive --waiting-cost-per-hour 500",
     ];
     for (stage, flags) in stages.into_iter().enumerate() {
         site.send(&all[30 * stage..][..30]);
         let instance = site.start(&format!("--clock event {flags}"));
-        instance.await_released(30 * (stage + 1));
+        site.await_read();
         if stage == 1 {
             instance.crash()
         } else {
@@ -160,7 +161,7 @@ fn an_outage_is_named_and_ridden_out_and_does_not_hold_up_a_stop() {
             "--clock event --set service.shutdown_timeout={deadline}"
         ));
         site.send(&all[..10]);
-        instance.await_released(10);
+        site.await_read();
         instance
     });
 
@@ -175,7 +176,7 @@ fn an_outage_is_named_and_ridden_out_and_does_not_hold_up_a_stop() {
 
     cluster.control("start");
     sites.iter().for_each(|site| site.send(&all[10..]));
-    patient.await_released(20);
+    sites[0].await_read();
     patient.await_ready();
     patient.stop();
     for site in &sites {

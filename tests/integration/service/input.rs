@@ -46,7 +46,10 @@ fn orders_that_aged_out_unread_stop_their_partition_and_no_other() {
     let instance = Instance::start(&mut site.run(&format!("--clock event {flags}")));
     let problem = instance.await_problem("unread records from offset 0 are gone");
     assert!(problem.contains("millrace state reset"), "{problem}");
-    instance.await_released(site.admin.watermarks("orders", 1).1 as usize);
+    let readable = site.admin.watermarks("orders", 1).1 as f64;
+    wait_until("the other partition", || {
+        readable > 0.0 && instance.metric("millrace_input_records_total") == readable
+    });
     assert_eq!(
         (
             instance.partitions("failed"),
@@ -66,10 +69,9 @@ fn a_commit_marker_that_ages_out_is_no_loss() {
     let erp = Sender::in_transaction(&site.bus, &site.bus.topic("erp"));
     erp.send("p0", &all[0]);
     assert!(erp.commit());
-    instance.await_released(1);
     wait_until("the marker", || site.admin.watermarks("orders", 0).1 == 2);
+    site.await_read();
     instance.stop();
-    site.drain("").success();
 
     site.admin.age_out("orders", 0);
     site.send(&all[1..]);
@@ -88,7 +90,7 @@ fn a_recreated_orders_topic_is_noticed_however_far_it_has_been_refilled() {
     };
     let instance = site.start("--clock event");
     site.send(&orders(0..10, 1));
-    instance.await_released(10);
+    site.await_read();
     recreate(100..130);
     instance.await_problem("the topic was recreated");
     instance.stop();

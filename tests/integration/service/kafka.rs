@@ -100,6 +100,23 @@ impl Admin {
         })
     }
 
+    /// Waits until the service's group has committed to the present end of a topic.
+    pub fn await_read(&self, stream: &str) {
+        let consumer: BaseConsumer = config(&self.bus)
+            .set("group.id", &self.bus.prefix)
+            .create()
+            .unwrap();
+        for partition in 0..self.leaders(stream).len() as i32 {
+            let (_, end) = self.watermarks(stream, partition);
+            wait_until(&format!("{stream}/{partition} to be read to {end}"), || {
+                let mut question = TopicPartitionList::new();
+                question.add_partition(&self.bus.topic(stream), partition);
+                let answer = consumer.committed_offsets(question, MOMENT);
+                answer.is_ok_and(|answer| answer.elements()[0].offset().to_raw() >= Some(end))
+            });
+        }
+    }
+
     /// The broker that leads each partition.
     pub fn leaders(&self, stream: &str) -> Vec<i32> {
         let (client, topic) = (self.client.inner(), self.bus.topic(stream));

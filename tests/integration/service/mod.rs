@@ -7,6 +7,6 @@ mod exactly_once;
 mod floor;
 mod group;
 mod input;
-mod kafka;
-mod site;
+pub(crate) mod kafka;
+pub(crate) mod site;
 mod state_topic;

@@ -96,6 +96,12 @@ impl Site {
         self.send_keyed_by("plant", events);
     }
 
+    /// Waits until all that was sent has been scheduled and committed.
+    pub fn await_read(&self) {
+        self.admin.await_read("orders");
+        self.admin.await_read("repartition");
+    }
+
     pub fn follow(&self) -> Follower {
         Follower::new(&self.bus, &DECISIONS)
     }
@@ -199,12 +205,6 @@ impl Instance {
 
     pub fn released(&self) -> usize {
         self.metric("millrace_orders_released_total") as usize
-    }
-
-    pub fn await_released(&self, orders: usize) {
-        wait_until(&format!("{orders} orders to be admitted"), || {
-            self.released() == orders
-        });
     }
 
     /// Stops it cleanly, and gives its log.
