@@ -68,13 +68,14 @@ impl SecureBroker {
 
 /// One story, since each broker takes seconds to start.
 #[test]
-#[ignore = "needs Java and Python; run scripts/test"]
+#[ignore = "needs Java, kcat and Python; run scripts/test"]
 fn a_secured_cluster_lets_in_the_right_user_and_tells_others_why_not() {
     let broker = SecureBroker::start();
     a_wrong_password_is_named_and_not_shown(&broker);
     a_mismatch_of_tls_is_named(&broker);
     the_manuals_acls_are_enough(&broker);
     every_mechanism_logs_in_and_no_log_shows_the_password(&broker);
+    the_manuals_acls_allow_restoring_and_trimming(&broker);
     the_kubernetes_manifest_starts_the_service(&broker);
 }
 
@@ -125,14 +126,7 @@ fn the_manuals_acls_are_enough(broker: &SecureBroker) {
     assert!(message.contains("kafka-topics.sh --create"), "{message}");
 
     broker.grant("| topic | millrace. | prefixed | Create |");
-    // The second run restores what the first has left, and trims it.
-    for _ in 0..2 {
-        let log = drain().success().stderr;
-        assert!(
-            !log.contains("ACL") && !log.to_lowercase().contains("authoriz"),
-            "{log}"
-        );
-    }
+    drain().success();
     for (stream, records) in [("deliveries", 2), ("rejected", 1)] {
         let tail = broker.as_administrator(&format!("tail {stream}")).run();
         assert_eq!(tail.success().json_lines().len(), records, "{stream}");
@@ -154,6 +148,36 @@ fn every_mechanism_logs_in_and_no_log_shows_the_password(broker: &SecureBroker) 
         );
         assert!(!tail.stderr.contains(&broker.password));
     }
+}
+
+fn the_manuals_acls_allow_restoring_and_trimming(broker: &SecureBroker) {
+    let service = broker
+        .logged_in("run --clock event --set service.snapshot_commands=1")
+        .start();
+    let is_trimmed = |topic: &str| {
+        let mut earliest = Command::new("kcat");
+        earliest.args(["-Q", "-b", &broker.cluster.brokers]);
+        for partition in 0..2 {
+            earliest.args(["-t", &format!("{topic}:{partition}:-2")]);
+        }
+        let offsets = earliest.run().success().stdout;
+        offsets.lines().any(|line| !line.ends_with(" offset 0"))
+    };
+    let mut minutes = 1..;
+    wait_until("both of the service's own topics to be trimmed", || {
+        let log = service.stderr();
+        assert!(!log.contains("ACL"), "{log}");
+        // Each order leads to a snapshot, which makes an earlier one unnecessary.
+        let minute = minutes.next().unwrap();
+        let at = 1_700_100_000 + 60 * minute;
+        let order = format!("order_id,released_at,customer,processing_time\nm{minute},{at},acme,1");
+        broker
+            .as_administrator("publish - --keep-times")
+            .run_with_input(order)
+            .success();
+        is_trimmed("millrace.state") && is_trimmed("millrace.repartition")
+    });
+    service.stop().success();
 }
 
 fn the_kubernetes_manifest_starts_the_service(broker: &SecureBroker) {
