@@ -138,7 +138,11 @@ impl Args {
     fn zone(&self, plants: &Plants) -> TimeZone {
         let calendar = plants.default_config().calendar.as_ref();
         let of_plant = calendar.and_then(|calendar| TimeZone::get(&calendar.zone).ok());
-        of_plant.unwrap_or(TimeZone::UTC)
+        // The page's script knows zones by name only.
+        let mut zones = of_plant.into_iter().chain(self.log.timezone.clone());
+        zones
+            .find(|zone| zone.iana_name().is_some())
+            .unwrap_or(TimeZone::UTC)
     }
 }
 

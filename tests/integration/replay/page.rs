@@ -35,6 +35,13 @@ fn the_answer_tells_of_a_loss_as_plainly_as_of_a_saving() {
 }
 
 #[test]
+fn times_are_shown_in_the_zone_of_the_log() {
+    let log = "released_at,customer,processing_time\n2025-01-06 00:30,acme,60\n";
+    let page = page("--timezone Asia/Tokyo", log);
+    assert!(page.contains("1 order on 6 Jan 2025") && page.contains("times are in Asia/Tokyo"));
+}
+
+#[test]
 fn a_report_that_would_be_large_aggregates_and_says_so() {
     // Each of these names takes 1.5 kB once escaped, so they come to 9 MB.
     let name = |number: usize| format!("{}{number}", "<".repeat(250));
