@@ -18,7 +18,9 @@ impl Scheduler {
             Command::Clock => {}
             Command::Cancel(id) => match self.ids.fate(&id, &plant.orders) {
                 Some(Fate::Open(key)) => self.cancel(key, out),
-                _ => self.ids.doom(&id, &plant.orders),
+                _ => self
+                    .ids
+                    .cancel_ahead(&id, plant.config.dedup_window, &plant.orders),
             },
             Command::Finish(id) => {
                 if let Some(Fate::Open(key)) = self.ids.fate(&id, &plant.orders)

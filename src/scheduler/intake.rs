@@ -29,11 +29,11 @@ impl Scheduler {
                 let entered = ids.enter(&order.id, Fate::Expected, config.dedup_window, orders);
                 arrival = entered.ok_or_else(|| Refusal::Duplicate(order.id.clone()))?;
             }
-            Command::Cancel(id) => match ids.fate(id, orders) {
-                Some(Fate::Delivered) => return Err(Refusal::AlreadyDelivered(id.clone())),
-                Some(_) => {}
-                None => drop(ids.enter(id, Fate::CancelledAhead, config.dedup_window, orders)),
-            },
+            Command::Cancel(id) => {
+                if ids.fate(id, orders) == Some(Fate::Delivered) {
+                    return Err(Refusal::AlreadyDelivered(id.clone()));
+                }
+            }
             Command::Finish(id) => {
                 if matches!(ids.fate(id, orders), None | Some(Fate::CancelledAhead)) {
                     return Err(Refusal::UnknownOrder(id.clone()));

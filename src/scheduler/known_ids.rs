@@ -73,14 +73,17 @@ impl KnownIds {
         Some(self.next_arrival() - 1)
     }
 
-    /// Marks an expected order to be cancelled as it is admitted.
-    pub fn doom(&mut self, id: &Name, orders: &Orders) {
+    /// Has an order that is expected, or not yet heard of, cancelled as it is admitted.
+    pub fn cancel_ahead(&mut self, id: &Name, window: u32, orders: &Orders) {
         match self.find(id, self.hash(id), orders) {
             Some((Some(place), Fate::Expected)) => self.recent[place].1 = Fate::Doomed,
             Some((None, Fate::Expected)) => {
-                drop(self.old_expected.insert(id.clone(), Fate::Doomed))
+                self.old_expected.insert(id.clone(), Fate::Doomed);
             }
-            _ => {}
+            None => {
+                self.enter(id, Fate::CancelledAhead, window, orders);
+            }
+            Some(_) => {}
         }
     }
 
@@ -159,7 +162,9 @@ impl KnownIds {
         self.first += 1;
         match fate {
             Fate::Open(key) => self.old_open.insert(hash, key),
-            Fate::Expected | Fate::Doomed => drop(self.old_expected.insert(id, fate)),
+            Fate::Expected | Fate::Doomed => {
+                self.old_expected.insert(id, fate);
+            }
             Fate::CancelledAhead | Fate::Delivered | Fate::Cancelled => {}
         }
     }

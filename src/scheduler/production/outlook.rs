@@ -83,7 +83,7 @@ impl Outlook {
         let Pipeline { running, queued } = &mut self.customers[order.customer.slot() as usize];
         match order.stage {
             Stage::Running { ends, .. } => {
-                drop(running.remove(running.partition_point(|&e| e < ends)))
+                running.remove(running.partition_point(|&e| e < ends));
             }
             Stage::Pooled | Stage::Stacked { .. } => {
                 let class = class_of(order.remaining, self.alpha);

@@ -73,7 +73,7 @@ impl Habits {
             last_order: self.last_order.unwrap_or(now),
             last_flow: self.last_flow.max(Millis::ZERO),
         };
-        let stay = next.filter(|&gap| stakes.covers(gap));
+        let stay = next.and_then(|gap| stakes.stay_for(gap));
         let at = now + stay.unwrap_or_else(|| stakes.best_stay(rhythm, &self.gaps));
         self.guard.catch_up(now, goods.count());
         let (earliest, latest) = self.guard.window(now, goods.count(), trip).into_inner();

@@ -30,9 +30,13 @@ impl Stakes {
         (trip.as_millis() * 7 / 8 - lag.as_millis() / 2).max(0)
     }
 
-    /// Whether an order that is due to be finished in `gap` is worth staying for.
-    pub fn covers(&self, gap: Millis) -> bool {
-        gap.as_millis().saturating_mul(self.waiting) <= self.prize
+    /// The stay for an order that is due to be finished in `gap`, if it is worth one. Its
+    /// completion cuts the stay short, so a short gap is rounded up: an estimate that keeps
+    /// slipping must not wake the plant every millisecond.
+    pub fn stay_for(&self, gap: Millis) -> Option<Millis> {
+        let affordable = Millis::from_millis(self.prize / self.waiting);
+        let least = Millis::from_millis(affordable.as_millis() / 4);
+        (gap <= affordable).then(|| gap.max(least))
     }
 
     /// The stay, perhaps none, with the greatest expected gain from orders not yet placed.
