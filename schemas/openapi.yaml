@@ -72,7 +72,7 @@ paths:
         - $ref: "#/components/parameters/plant"
         - {name: customer, in: query, required: true, schema: {$ref: "#/components/schemas/Name"}}
         - {name: processing_time, in: query, required: true, schema: {type: string}, description: "A duration such as 1h30m, or a number of seconds."}
-        - {name: released_at, in: query, schema: {type: string}, description: Epoch milliseconds or RFC 3339. The plant's present time if absent or earlier.}
+        - {name: released_at, in: query, schema: {type: string}, description: "Epoch milliseconds or RFC 3339, up to 366 days ahead. The plant's present time if absent or earlier."}
       responses:
         "200": {description: The quote. Nothing has changed., content: {application/json: {schema: {$ref: "#/components/schemas/Quote"}}}}
         "400": {$ref: "#/components/responses/Invalid"}

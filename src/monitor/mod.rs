@@ -114,15 +114,21 @@ impl Monitor {
 
     /// Why the instance is not ready, a line for each cause.
     fn problems(&self) -> Vec<String> {
-        let connection = match &*lock(&self.0.connection) {
+        let partitions = self.partitions();
+        let partitions = partitions.iter().filter_map(|held| held.problem());
+        self.connection_problem()
+            .into_iter()
+            .chain(partitions)
+            .collect()
+    }
+
+    fn connection_problem(&self) -> Option<String> {
+        match &*lock(&self.0.connection) {
             Connection::Connected => None,
             Connection::Starting => Some("joining the consumer group".into()),
             Connection::Lost(reason) => Some(format!("no contact with Kafka: {reason}")),
             Connection::Stopping => Some("stopping".into()),
-        };
-        let partitions = self.partitions();
-        let partitions = partitions.iter().filter_map(|held| held.problem());
-        connection.into_iter().chain(partitions).collect()
+        }
     }
 }
 

@@ -1,7 +1,7 @@
 //! The monitor with real schedulers and its real server, but no broker.
 
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
 
@@ -192,6 +192,7 @@ fn a_quote_is_worked_out_on_a_copy_that_the_partition_hands_over() {
     let (monitor, server) = serve(1);
     let partition = monitor.partition(0);
     partition.running();
+    monitor.connected();
     let ask = |plant: &Scheduler| {
         std::thread::scope(|scope| {
             let client = scope.spawn(|| {
@@ -223,6 +224,34 @@ fn a_quote_is_worked_out_on_a_copy_that_the_partition_hands_over() {
         json!([quote["finishes_at"], quote["leaves_at"]]),
         json!([4_000, 8_000])
     );
+    monitor.disconnected("all brokers are down");
+    assert_eq!(
+        ask(&plant)["error"],
+        "no contact with Kafka: all brokers are down"
+    );
+}
+
+#[test]
+fn a_copy_earns_the_partition_a_rest_from_copying() {
+    let (monitor, server) = serve(1);
+    let partition = monitor.partition(0);
+    partition.running();
+    monitor.connected();
+    let mut plant = plant("fifo+immediate");
+    commit(&partition, "p", &mut plant, None, 1);
+    let (began, copying) = (Instant::now(), Duration::from_millis(10));
+    std::thread::scope(|scope| {
+        let client = scope.spawn(|| [(); 2].map(|()| get(&server, "/api/plants/p").0));
+        while !client.is_finished() {
+            partition.answer(|_| {
+                std::thread::sleep(copying);
+                Some(&plant)
+            });
+            std::thread::sleep(Duration::from_millis(1));
+        }
+        assert_eq!(client.join().unwrap(), [200, 200]);
+    });
+    assert!(began.elapsed() >= 50 * copying);
 }
 
 #[test]

@@ -28,7 +28,7 @@ from monitored_service import (
     order,
 )
 
-PLANTS = ["north", "south", "east", "west", 'a "b"\\\n{c}', "Zoë"]
+PLANTS = ['a "b"\\\n{c}', "Zoë", "north", "south", "east", "west"]
 TERMS = ["--machines", "2"]
 SERVICE = [
     *TERMS,
@@ -41,16 +41,16 @@ SERVICE = [
 ]
 START_MS = 1_700_000_000_000
 WINDOW_S = 8
-VARIABLES = {
-    "$job": "millrace",
-    "$plant": ".+",
-    "$instance": ".+",
-    "$resolution": "1s",
-    "$__rate_interval": f"{WINDOW_S}s",
-}
 RULES = ROOT / "config/prometheus"
 DASHBOARDS = [json.loads(p.read_text()) for p in (ROOT / "config/grafana/dashboards").iterdir()]
 PANELS = [panel for dashboard in DASHBOARDS for panel in dashboard["panels"]]
+MENUS = [menu for dashboard in DASHBOARDS for menu in dashboard["templating"]["list"]]
+VARIABLES = {
+    "$job": "millrace",
+    "$resolution": "1s",
+    "$__rate_interval": f"{WINDOW_S}s",
+    **{f"${menu['name']}": menu["allValue"] for menu in MENUS if "allValue" in menu},
+}
 
 
 class Prometheus:
@@ -150,11 +150,15 @@ def run_with_a_move(rig: Rig, prometheus: Prometheus, addresses: list[str]) -> l
     draw = random.Random(1)
     log: list[Json] = []
 
+    def pass_time(to: int) -> None:
+        rig.send(*({"type": "clock", "plant": plant, "at": to} for plant in PLANTS))
+
     def place_orders() -> None:
         for _ in range(120):
             at, work = START_MS + len(log) * 300_000, draw.randrange(60_000, 5_400_000)
             log.append(order(draw.choice(PLANTS), f"o{len(log)}", draw.choice("abc"), at, work))
         rig.send(*log[-120:])
+        pass_time(START_MS + len(log) * 300_000)
         prometheus.await_value("sum(millrace_orders_released_total)", len(log))
 
     def await_partitions(instance: Instance, count: int) -> None:
@@ -162,7 +166,7 @@ def run_with_a_move(rig: Rig, prometheus: Prometheus, addresses: list[str]) -> l
         prometheus.await_value(f"sum({running})", count)
 
     first = rig.start(addresses[0], *SERVICE)
-    rig.send(*({"type": "clock", "plant": plant, "at": START_MS} for plant in PLANTS))
+    pass_time(START_MS)
     prometheus.await_value("sum(millrace_machines)", 2 * len(PLANTS))
     prometheus.await_rest()
     place_orders()
@@ -177,9 +181,8 @@ def run_with_a_move(rig: Rig, prometheus: Prometheus, addresses: list[str]) -> l
     second.crash()
     await_partitions(first, 2)
     place_orders()
-    end = START_MS + 30 * 86_400_000
     rig.send({"type": "order_finished", "plant": "north", "at": START_MS, "order_id": "unheard of"})
-    rig.send(*({"type": "clock", "plant": plant, "at": end} for plant in PLANTS))
+    pass_time(START_MS + 30 * 86_400_000)
     prometheus.await_value("sum(millrace_orders_delivered_total)", len(log))
     prometheus.await_rest()
     check_names(first)
@@ -217,7 +220,7 @@ def check_panels(prometheus: Prometheus) -> None:
     targets = [(panel["title"], target["expr"]) for panel in PANELS for target in panel["targets"]]
     empty = [(title, query) for title, query in targets if not prometheus.points(query)]
     assert not empty, empty
-    for variable in (one for board in DASHBOARDS for one in board["templating"]["list"]):
+    for variable in MENUS:
         if source := re.fullmatch(r"label_values\((.+), (\w+)\)", variable["query"]):
             assert prometheus.ask("query", source[1])[0]["metric"][source[2]]
     assert prometheus.ask("query", 'millrace_machines{plant=~".others of partition.*"}')

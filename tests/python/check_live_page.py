@@ -36,7 +36,7 @@ def main() -> None:
         )
         expect(page.locator("#contact")).to_have_text("Live")
         expect(page.locator("#plant")).to_have_value(PLANT)
-        expect(page.locator("#goods")).to_contain_text(f"{CUSTOMER}1 order: {ORDER}")
+        expect(page.locator("#goods")).to_contain_text(f"{CUSTOMER}{ORDER}")
         expect(page.locator("#queue")).to_contain_text("long\\u{202e}running")
         expect(page.locator("#timeline .planned")).to_have_count(1)
         expect(figure(page, "Machines at work")).to_have_text("1 of 2")

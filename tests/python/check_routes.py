@@ -100,7 +100,7 @@ def check_event_clock(rig: Rig) -> None:
     plants = {f"{kind}{n}": rule for n, rule in enumerate(POLICIES) for kind in ("quote", "rest")}
     flags = [f"--set=plants.{plant}.policy={policy}" for plant, policy in plants.items()]
     flags += ["--set=monitor.shadow_policy=fifo+immediate", "--clock=event", "--machines=2"]
-    instance = rig.start(free_address(), *flags)
+    instance = rig.start(free_address(), *flags, "--set=kafka.session_timeout=45s")
     # A client that never finishes its request is in nobody's way.
     host, port = instance.address.split(":")
     rig.stack.enter_context(socket.create_connection((host, int(port)))).sendall(b"GET /api/pl")
@@ -145,6 +145,7 @@ def check_other_answers(rig: Rig, instance: Instance) -> None:
         (fine | {"processing_time": "-5"}, 'processing_time: "-5" is not a duration'),
         (fine | {"processing_time": "9999d"}, "not between 0 and ten years"),
         (fine | {"released_at": "soon"}, 'released_at: "soon" is not a time'),
+        (fine | {"released_at": "8000-01-01T00:00:00Z"}, "at most 366d after"),
     ]:
         assert complaint in call(instance, QUOTE, 400, "rest0", **query)["error"]
     assert "at most 50000" in call(instance, PLANT, 400, "rest0", limit=50_001)["error"]

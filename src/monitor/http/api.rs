@@ -28,6 +28,8 @@ use crate::settings::Clock;
 /// Each holds a copy of a plant, so this bounds their memory.
 const MAX_FORECASTS_AT_ONCE: usize = 16;
 const DEFAULT_LIMIT: usize = 100;
+/// The copy lives through every shift until the release, so that may not be centuries away.
+const QUOTE_HORIZON: Millis = Millis::from_days(366);
 
 struct Api {
     monitor: Monitor,
@@ -98,7 +100,7 @@ async fn plant(
         Clock::Event => "event".into(),
     };
     view["now"] = api.present(standing.now).as_millis().into();
-    view["problem"] = partition.problem().into();
+    view["problem"] = api.problem(&partition).into();
     view["timeline"] = views::timeline(&history);
     view["recent_deliveries"] = history.trips().map(views::trip).collect();
     (view["forecast"], view["forecast_error"]) = match forecast {
@@ -128,6 +130,10 @@ async fn quote(
     let (partition, standing, _) = api.find(&name)?;
     let quoted = api.with_fork(&partition, &standing.name, move |fork, now| {
         let released_at = asked_for.map_or(now, |at| at.max(now));
+        if released_at - now > QUOTE_HORIZON {
+            let cure = format!("give a time at most {QUOTE_HORIZON} after the plant's present");
+            return Err(Problem::invalid("released_at", cure));
+        }
         let quote = fork.quote(released_at, customer.clone(), processing_time);
         let quote = quote.map_err(|why| Problem(StatusCode::BAD_REQUEST, why.to_string()))?;
         let mut view = views::outlook(quote.finishes_at, quote.leaves_at, quote.reason);
@@ -170,7 +176,7 @@ impl Api {
         plant: &Name,
         work: impl FnOnce(Fork, Timestamp) -> T + Send + 'static,
     ) -> Result<T, Problem> {
-        if let Some(why) = partition.problem() {
+        if let Some(why) = self.problem(partition) {
             return Err(Problem::unavailable(why));
         }
         let place = Arc::clone(&self.forecasts).try_acquire_owned();
@@ -184,6 +190,13 @@ impl Api {
             work(forked.fork, now)
         });
         done.await.map_err(Problem::unavailable)
+    }
+
+    /// Why the partition's plants may be out of date.
+    fn problem(&self, partition: &Partition) -> Option<String> {
+        partition
+            .problem()
+            .or_else(|| self.monitor.connection_problem())
     }
 
     /// An idle plant's own time stands still, also under the wall clock.

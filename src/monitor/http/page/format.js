@@ -35,16 +35,20 @@ export function name(text, tag = "span") {
   return node;
 }
 
+/** @type {Map<string, number>} */
+const hues = new Map();
+
 /**
- * Gives a node its customer's colour, which is the same on every screen.
+ * Gives a node its customer's colour.
  * @param {HTMLElement} node
  * @param {string} customer
  */
 export function tinted(node, customer) {
-  let hash = 0;
-  for (const c of customer) hash = (hash * 31 + (c.codePointAt(0) ?? 0)) % 360_007;
-  // The golden angle keeps "c1" and "c2" far apart.
-  node.style.setProperty("--hue", String(Math.round(hash * 137.508) % 360));
+  // The page may stay open for months.
+  if (hues.size > 10_000) hues.clear();
+  // The golden angle puts each new colour in the widest gap.
+  if (!hues.has(customer)) hues.set(customer, Math.round(205 + hues.size * 137.508) % 360);
+  node.style.setProperty("--hue", String(hues.get(customer)));
   return node;
 }
 

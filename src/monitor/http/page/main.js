@@ -67,7 +67,7 @@ async function refresh() {
   } catch (error) {
     if (own !== round) return;
     listedAt = 0;
-    const age = heardAt ? ` What you see is from ${time(heardAt, Date.now())}.` : "";
+    const age = heardAt ? ` Last updated at ${time(heardAt, Date.now())}.` : "";
     if (error instanceof Refused) report("Waiting", `Nothing new to show: ${error.message}.${age}`);
     else report("No contact", `Contact with millrace is lost. Trying again.${age}`);
   }

@@ -23,7 +23,7 @@ export function figures(plant) {
     figure("Queued", orders.queued.toLocaleString(), "waiting for a machine"),
     figure("Waiting to leave", orders.awaiting_delivery.toLocaleString(), "finished orders"),
     figure("Delivered", orders.delivered.toLocaleString(), orders.delivered ? `${load} a trip, mean lead time ${lead}` : "none yet"),
-    figure("Cost so far", money(plant.total_cost), `${money(plant.waiting_cost)} waiting, ${money(plant.delivery_cost)} trips`),
+    figure("Cost so far", money(plant.total_cost), `waiting\u00a0${money(plant.waiting_cost)}, delivery\u00a0${money(plant.delivery_cost)}`),
   ];
   if (baseline) {
     const [label, tone] = baseline.saving < 0 ? ["Extra cost", "bad"] : ["Saved", "good"];
@@ -41,20 +41,26 @@ export function figures(plant) {
 export function goods(plant, searching) {
   if (!plant.forecast) return [noForecast(plant)];
   const { count, orders } = plant.forecast.awaiting_delivery;
+  const coming = plant.forecast.unfinished.orders;
+  /** @param {Order} order */
+  const tripOf = (order) => `${order.leaves_at} ${order.customer}`;
   /** @type {Map<string, Order[]>} */
   const trips = new Map();
   for (const order of orders) {
-    const key = `${order.leaves_at} ${order.customer}`;
-    trips.set(key, [...(trips.get(key) ?? []), order]);
+    trips.set(tripOf(order), [...(trips.get(tripOf(order)) ?? []), order]);
   }
   const shown = [...trips.values()].slice(0, ROWS);
-  const rows = shown.map((trip) => [
-    when(trip[0].leaves_at, plant.now),
-    [customer(trip[0].customer), cargo(trip.map((order) => order.order_id), trip.length)],
-    [trip[0].explanation ?? ""],
-  ]);
+  const rows = shown.map((trip) => {
+    const [first] = trip;
+    const joining = coming.filter((order) => tripOf(order) === tripOf(first)).length;
+    return [
+      when(first.leaves_at, plant.now),
+      consignment(first.customer, trip.map((order) => order.order_id), trip.length, first.explanation ?? ""),
+      [`${trip.length} ready`, element("small", "", joining ? `${joining} to come` : "")],
+    ];
+  });
   const empty = searching ? "No finished order matches." : "No finished goods are waiting.";
-  return table(["Leaves", "Customer", "Why then"], rows, empty, count - shown.flat().length);
+  return table(["Leaves", "Customer, and why then", "Load"], rows, empty, count - shown.flat().length);
 }
 
 /**
@@ -79,11 +85,11 @@ export function queue(plant, searching) {
 export function deliveries(plant) {
   const rows = plant.recent_deliveries.slice(0, ROWS).map((trip) => [
     when(trip.at, plant.now),
-    [customer(trip.customer), cargo(trip.first_order_ids, trip.orders)],
-    [trip.explanation, element("small", "", `Trip cost ${money(trip.delivery_cost)}`)],
+    consignment(trip.customer, trip.first_order_ids, trip.orders, trip.explanation),
+    [counted(trip.orders, "order"), element("small", "", `cost ${money(trip.delivery_cost)}`)],
   ]);
   const empty = plant.deliveries ? "None since this instance began to show the plant." : "Nothing has left yet.";
-  return table(["Left", "Customer", "Why then"], rows, empty, 0);
+  return table(["Left", "Customer, and why then", "Load"], rows, empty, 0);
 }
 
 /** @param {import("./types").Quote} quote */
@@ -96,11 +102,15 @@ export function answer({ released_at: now, finishes_at: finishes, leaves_at: lea
 }
 
 /**
+ * @param {string} to
  * @param {string[]} ids
  * @param {number} count
+ * @param {string} why
+ * @returns {Cell}
  */
-function cargo(ids, count) {
-  return name(`${counted(count, "order")}: ${ids.join(", ")}${count > ids.length ? ", …" : ""}`, "small");
+function consignment(to, ids, count, why) {
+  const load = name(`${ids.join(", ")}${count > ids.length ? ", …" : ""}`);
+  return [element("div", "consignment", customer(to), load), element("small", "", why)];
 }
 
 /**

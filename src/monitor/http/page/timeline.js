@@ -21,7 +21,7 @@ const STEPS = [
  * @param {number} width in pixels
  */
 export function timeline(plant, chosen, width) {
-  const pixels = width * 0.8;
+  const pixels = width - (width > 540 ? 180 : 85);
   const length = chosen || fitting(plant, pixels);
   const scale = { start: plant.now - PAST * length, length, now: plant.now, pixels };
   const lanes = Array.from({ length: Math.min(plant.machines, LANES) }, (_, number) => machineLane(plant, number, scale));
@@ -57,7 +57,7 @@ function machineLane(plant, number, scale) {
   const machine = plant.forecast?.machines[number];
   const since = plant.timeline.since ?? now;
   const spans = plant.timeline.spans.filter((span) => span.machine === number);
-  const bars = [bar(scale, scale.start, since, "unknown", "no record", "This instance has no record of the time before.")];
+  const bars = [bar(scale, scale.start, since, "unknown", "", "This instance has no record of the time before.")];
   const order = machine?.order;
   // An order that began before the record does, and has not ended, is in no span.
   if (order && !spans.length) spans.push({ ...order, machine: number, from: null, to: null, ended_by: null });
@@ -95,11 +95,22 @@ function activity({ up, order }) {
 function bar(scale, from, to, kind, label, note, customer = "") {
   const [left, right] = [Math.max(share(scale, from), 0), Math.min(share(scale, to), 1)];
   if (right <= left) return [];
-  const roomy = (right - left) * scale.pixels > 36;
-  const node = tinted(element("div", `bar ${kind}`, roomy ? visible(label) : ""), customer);
+  const node = element("div", `bar ${kind}`, ending(visible(label), (right - left) * scale.pixels));
+  if (customer) tinted(node, customer);
   node.title = visible(note);
   node.style.width = `${100 * (right - left)}%`;
   return [placed(node, left)];
+}
+
+/**
+ * As much of a label as fits, from its end, which is where order numbers differ.
+ * @param {string} label
+ * @param {number} pixels
+ */
+function ending(label, pixels) {
+  const [letters, room] = [[...label], Math.floor((pixels - 10) / 8.2)];
+  if (letters.length <= room) return label;
+  return room < 4 ? "" : `…${letters.slice(1 - room).join("")}`;
 }
 
 /**
@@ -123,7 +134,7 @@ function trips(plant, scale) {
 
 /** @param {Scale} scale */
 function ticks(scale) {
-  const wanted = (scale.length * 90) / scale.pixels;
+  const wanted = (scale.length * 75) / scale.pixels;
   const step = STEPS.find((candidate) => candidate >= wanted) ?? wanted;
   const offset = new Date(scale.now).getTimezoneOffset() * MINUTE;
   const all = [];
