@@ -45,6 +45,8 @@ mod snapshot;
 mod status;
 mod store;
 mod tally;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 
@@ -53,7 +55,7 @@ use serde::{Deserialize, Serialize};
 use self::batching::ClosedBatch;
 use self::customer::Customers;
 use self::delivery::{Deliveries, Loads};
-pub(crate) use self::forecast::{Forecast, Fork, MachineView, OrderStage, OrderView, Quote};
+pub(crate) use self::forecast::{Forecast, Fork, OrderStage, OrderView};
 use self::inbox::Inbox;
 use self::known_ids::KnownIds;
 use self::order::{BatchId, Orders};
