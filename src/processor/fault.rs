@@ -24,14 +24,13 @@ pub(crate) enum Fault {
     )]
     NotAStateTopic(i64),
     #[error(
-        "the state at offset {offset} has {what} version {found}, and this release knows version \
-         {known}; run the release that wrote it, or a later one"
+        "the state at offset {offset} has {what} version {found}, which this release cannot \
+         read; run the release that wrote it, or a later one"
     )]
     UnknownVersion {
         offset: i64,
         what: &'static str,
         found: u32,
-        known: u32,
     },
     #[error(
         "the journal at offset {0} gives other decisions than those that were published; run the \

@@ -16,7 +16,7 @@
 
 use serde::Serialize;
 
-pub(super) const FORMAT_VERSION: u8 = 1;
+const FORMAT_VERSION: u8 = 1;
 
 pub(super) const JOURNAL_KEY: &[u8] = b"journal";
 pub(super) const SNAPSHOT_KEY: &[u8] = b"snapshot";

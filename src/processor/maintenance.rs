@@ -4,10 +4,10 @@ use super::frame::store;
 use super::input::Positions;
 use super::journal::{Digest, Head};
 use super::plants::State;
-use super::replay::{Replayed, open};
-use super::restorer::Document;
+use super::replay::Replayed;
+
 use super::setup::Bounds;
-use super::snapshot::Stored;
+use super::snapshot::{Stored, decode};
 use super::{Fault, Plant, Replay, Restorer, Source, Transaction};
 use crate::model::Name;
 use crate::scheduler::RULES_VERSION;
@@ -38,7 +38,7 @@ impl Restorer {
         }
         let has_first_page = found.pages.front().is_some_and(|page| page.serial == 1);
         let base = later.pop_front_if(|_| !has_first_page);
-        let base = base.as_ref().map(open_strictly).transpose()?;
+        let base = base.as_ref().map(decode).transpose()?;
         let mut replay = Replay::new(base, found, Vec::new())?;
         while replay.step_watched(&mut |plant, replayed| {
             match replayed {
@@ -49,7 +49,7 @@ impl Restorer {
         })? {
             verified.transactions += 1;
             if let Some(snapshot) = later.pop_front_if(|next| next.serial == replay.state.serial)
-                && !agree(&open_strictly(&snapshot)?.0, &replay.state)
+                && !agree(&decode(&snapshot)?.0, &replay.state)
             {
                 return Err(Fault::StateDamaged {
                     offset: snapshot.offset,
@@ -59,11 +59,6 @@ impl Restorer {
         }
         Ok(verified)
     }
-}
-
-fn open_strictly(snapshot: &Document) -> Result<(State, Stored), Fault> {
-    let offset = snapshot.offset;
-    open(snapshot).map_err(|problem| Fault::StateDamaged { offset, problem })
 }
 
 /// Compares what can be seen of two states: equal schedulers need not have equal bytes.

@@ -44,9 +44,10 @@ impl Replay {
     pub(super) fn from_latest(mut found: Restorer) -> Result<Self, Fault> {
         let mut unusable = Vec::new();
         while let Some(document) = found.snapshots.pop_back() {
-            match open(&document) {
+            match snapshot::decode(&document) {
                 Ok(opened) => return Self::new(Some(opened), found, unusable),
-                Err(problem) => unusable.push((document.offset, problem)),
+                Err(Fault::StateDamaged { offset, problem }) => unusable.push((offset, problem)),
+                Err(fault) => return Err(fault),
             }
         }
         Self::new(None, found, unusable)
@@ -135,7 +136,6 @@ impl Replay {
                 offset,
                 what: "rules",
                 found: head.rules,
-                known: RULES_VERSION,
             });
         }
         let mut player = Player {
@@ -192,16 +192,6 @@ impl Replay {
             Ok(())
         }
     }
-}
-
-pub(super) fn open(document: &Document) -> Result<(State, Stored), String> {
-    let (state, taken_at) = snapshot::decode(document.serial, &document.bytes)?;
-    let stored = Stored {
-        offset: document.offset,
-        bytes: document.bytes.len(),
-        taken_at,
-    };
-    Ok((state, stored))
 }
 
 /// Applies one page's entries.

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::frame::{FORMAT_VERSION, Frame, JOURNAL_KEY, SNAPSHOT_KEY, TAKEOVER_KEY, Unreadable};
+use super::frame::{Frame, JOURNAL_KEY, SNAPSHOT_KEY, TAKEOVER_KEY, Unreadable};
 use super::{Fault, Replay};
 
 /// How far a [`Restorer`] has come.
@@ -110,7 +110,6 @@ impl Restorer {
                     offset,
                     what: "format",
                     found: found.into(),
-                    known: FORMAT_VERSION.into(),
                 });
             }
             (JOURNAL_KEY, Ok(frame)) => self.read_page(offset, &frame),

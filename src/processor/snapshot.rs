@@ -9,10 +9,11 @@ use super::frame::{Frame, SNAPSHOT_KEY, load, store};
 use super::input::Positions;
 use super::journal::PlantNumber;
 use super::plants::{Plant, State};
+use super::restorer::Document;
 use super::setup::Bounds;
-use super::{Layout, Setup, Transaction};
+use super::{Fault, Layout, Setup, Transaction};
 use crate::model::{Decision, Name, Timestamp};
-use crate::scheduler::Scheduler;
+use crate::scheduler::{RestoreError, Scheduler};
 
 /// Opens a snapshot. Each plant follows: its name, its scheduler, and its shadow or no bytes.
 #[derive(Serialize, Deserialize)]
@@ -46,21 +47,30 @@ pub(super) fn encode(state: &State, taken_at: Timestamp) -> Vec<u8> {
     out
 }
 
-/// The state after transaction `serial`, and when the snapshot was taken.
-pub(super) fn decode(serial: u64, mut bytes: &[u8]) -> Result<(State, Timestamp), String> {
-    let head: Head<'_> = load(&mut bytes)?;
+pub(super) fn decode(document: &Document) -> Result<(State, Stored), Fault> {
+    let (offset, mut bytes) = (document.offset, document.bytes.as_slice());
+    let damaged = |problem| Fault::StateDamaged { offset, problem };
+    let head: Head<'_> = load(&mut bytes).map_err(damaged)?;
     let mut state = State::default();
-    state.serial = serial;
+    state.serial = document.serial;
     state.layout = head.layout;
     state.positions = head.positions.into_owned();
     state.unpublished = head.unpublished.into_owned();
     for _ in 0..head.plants {
-        let (name, scheduler, shadow): (Name, &[u8], &[u8]) = load(&mut bytes)?;
+        let (name, scheduler, shadow): (Name, &[u8], &[u8]) = load(&mut bytes).map_err(damaged)?;
         if state.number(&name).is_some() {
-            return Err(format!("it holds plant \"{name}\" twice"));
+            return Err(damaged(format!("it holds plant \"{name}\" twice")));
         }
-        let restore =
-            |bytes| Scheduler::restore(bytes).map_err(|error| format!("plant \"{name}\": {error}"));
+        let restore = |bytes| {
+            Scheduler::restore(bytes).map_err(|error| match error {
+                RestoreError::NewerFormat(found) => Fault::UnknownVersion {
+                    offset,
+                    what: "snapshot",
+                    found: found.into(),
+                },
+                RestoreError::Damaged => damaged(format!("plant \"{name}\" contradicts itself")),
+            })
+        };
         let scheduler = restore(scheduler)?;
         let shadow = (!shadow.is_empty()).then(|| restore(shadow)).transpose()?;
         state.add(Plant {
@@ -71,9 +81,14 @@ pub(super) fn decode(serial: u64, mut bytes: &[u8]) -> Result<(State, Timestamp)
     }
     let has_a_plant = |(plant, _): &(PlantNumber, Decision)| *plant < head.plants;
     if !bytes.is_empty() || !state.unpublished.iter().all(has_a_plant) {
-        return Err("its parts do not fit together".into());
+        return Err(damaged("its parts do not fit together".into()));
     }
-    Ok((state, head.taken_at))
+    let stored = Stored {
+        offset,
+        bytes: document.bytes.len(),
+        taken_at: head.taken_at,
+    };
+    Ok((state, stored))
 }
 
 /// A snapshot that is whole in the state topic.

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::super::frame::{JOURNAL_KEY, SNAPSHOT_KEY, checksum};
+use super::super::frame::{JOURNAL_KEY, SNAPSHOT_KEY};
 use super::stored_format::{POLICIES, busy_plant};
 use super::*;
 use crate::wire::tests::allocations::measure;
@@ -35,12 +35,6 @@ fn mutate(bytes: &mut Vec<u8>, rng: &mut Rng) {
         4 => bytes[place] = rng.u8(..),
         _ => bytes[place] ^= 1 << rng.u8(..8),
     }
-}
-
-/// Puts a right checksum on wrong bytes, or they would never reach a decoder.
-fn reseal(key: &[u8], value: &mut [u8]) {
-    let sum = checksum(key, &value[4..]);
-    value[..4].copy_from_slice(&sum);
 }
 
 #[test]

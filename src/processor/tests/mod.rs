@@ -70,6 +70,12 @@ fn record(offset: i64, value: &[u8]) -> InputRecord<'_> {
     }
 }
 
+/// Puts a right checksum on wrong bytes, or they would never reach a decoder.
+fn reseal(key: &[u8], value: &mut [u8]) {
+    let sum = frame::checksum(key, &value[4..]);
+    value[..4].copy_from_slice(&sum);
+}
+
 #[derive(Debug, Clone)]
 struct Written {
     destination: Destination,

@@ -1,6 +1,6 @@
 //! Snapshots, trimming, what stops a partition, and the ways forward.
 
-use super::super::frame::{Frame, JOURNAL_KEY, SNAPSHOT_KEY, checksum, load, store};
+use super::super::frame::{Frame, JOURNAL_KEY, SNAPSHOT_KEY, load, store};
 use super::super::journal::Head;
 use super::*;
 use crate::model::{CustomerTerms, Millis};
@@ -114,8 +114,7 @@ fn state_from_a_newer_release_is_not_taken_for_damage() {
     let mut rig = with_two_snapshots();
     let snapshot = rig.state.values(SNAPSHOT_KEY).pop().unwrap();
     snapshot[4] = 2;
-    let sum = checksum(SNAPSHOT_KEY, &snapshot[4..]);
-    snapshot[..4].copy_from_slice(&sum);
+    reseal(SNAPSHOT_KEY, snapshot);
     assert!(matches!(
         fault(&rig),
         Fault::UnknownVersion {
@@ -123,6 +122,27 @@ fn state_from_a_newer_release_is_not_taken_for_damage() {
             found: 2,
             ..
         }
+    ));
+}
+
+#[test]
+fn a_plant_stored_by_a_newer_release_is_not_passed_over() {
+    let mut rig = with_two_snapshots();
+    let mut plant = rig.state.resume(&rig.setup).unwrap().plants()[0]
+        .scheduler
+        .snapshot();
+    rig.stop_and_start();
+    plant.truncate(16);
+    let snapshot = rig.state.values(SNAPSHOT_KEY).pop().unwrap();
+    let format = snapshot
+        .windows(16)
+        .position(|bytes| bytes == plant)
+        .unwrap();
+    snapshot[format] = 200;
+    reseal(SNAPSHOT_KEY, snapshot);
+    assert!(matches!(
+        fault(&rig),
+        Fault::UnknownVersion { found: 200, .. }
     ));
 }
 
