@@ -91,24 +91,23 @@ impl Caretaker {
         }
         lease.monitor.lag(lag);
         if let Some(before) = progress.trim_state_before
-            && instance
-                .survey
-                .watermarks(&topics.state, lease.partition)?
-                .0
-                < before
+            && self.trim(&topics.state, lease.partition, before)
+            && let Some(progress) = &mut *lease.progress()
         {
-            self.trim(&topics.state, lease.partition, before);
+            progress.trim_state_before.take_if(|asked| *asked == before);
         }
         Ok(())
     }
 
-    fn trim(&mut self, topic: &str, partition: i32, before: i64) {
-        match self.instance.survey.trim(topic, partition, before) {
-            Ok(()) => drop(self.untrimmed.remove(topic)),
-            Err(error) if self.untrimmed.insert(topic.into()) => {
-                tracing::warn!(topic, %error, "the topic will grow until it can be trimmed");
-            }
-            Err(_) => {}
+    /// Says whether it worked. A failure is reported once, and tried again in a later round.
+    fn trim(&mut self, topic: &str, partition: i32, before: i64) -> bool {
+        let Err(error) = self.instance.survey.trim(topic, partition, before) else {
+            self.untrimmed.remove(topic);
+            return true;
+        };
+        if self.untrimmed.insert(topic.into()) {
+            tracing::warn!(topic, %error, "the topic will grow until it can be trimmed");
         }
+        false
     }
 }

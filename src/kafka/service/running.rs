@@ -317,22 +317,27 @@ impl Running<'_> {
         while !self.processor.is_idle() {
             self.commit()?;
         }
-        // The caretaker may not come round again, and runs that are all short would never trim.
-        let trim_before = lease
-            .progress()
-            .as_ref()
-            .and_then(|progress| progress.trim_state_before);
-        if let Some(before) = trim_before
-            && let Err(error) =
-                instance
-                    .survey
-                    .trim(&instance.settings.topics.state, lease.partition, before)
-        {
-            tracing::warn!(partition = lease.partition, %error, "the state was not trimmed");
-        }
         instance
             .tally
             .stopped(lease.partition, self.processor.plants(), is_drained);
+
+        // The caretaker will not come round again, and runs that are all short would never trim.
+        let topics = &instance.settings.topics;
+        let state = lease
+            .progress()
+            .as_ref()
+            .and_then(|progress| progress.trim_state_before);
+        let forwarded = self
+            .processor
+            .position(Source::Repartition)
+            .filter(|_| is_drained);
+        for (topic, before) in [(&topics.state, state), (&topics.repartition, forwarded)] {
+            if let Some(before) = before
+                && let Err(error) = instance.survey.trim(topic, lease.partition, before)
+            {
+                tracing::warn!(topic, %error, "the topic was not trimmed");
+            }
+        }
         Ok(())
     }
 }

@@ -17,13 +17,15 @@ use crate::kafka::client::{ClientError, Context, create, transactional_config, t
 use crate::processor::{Destination, Failure, OutputRecord, Transaction};
 use crate::settings::{Settings, Topics};
 
-const SHORTEST_NAP: Duration = Duration::from_micros(200);
+/// A flush that has taken this long is up against a slow broker, and need not look so often.
+const SLOW_FLUSH: Duration = Duration::from_millis(20);
 /// A poll serves one event, such as the delivery reports of one batch.
 const EVENTS_AT_A_TIME: i32 = 16;
 
 const TUNING: [(&str, &str); 3] = [
-    // A transaction is sent in one burst, so there is nothing to wait for.
-    ("linger.ms", "1"),
+    // Long enough for a transaction to fill whole batches, and its flush cuts it short. A batch
+    // that is ready while the one before is unanswered makes librdkafka's thread spin.
+    ("linger.ms", "50"),
     // A transaction that follows another at once is told to come back, and waits this long.
     ("retry.backoff.ms", "2"),
     ("retry.backoff.max.ms", "500"),
@@ -206,14 +208,27 @@ impl Writer {
     /// rdkafka's own flush looks only every 100 ms, which would be most of a commit's time.
     fn flush(&self) -> KafkaResult<()> {
         let began = Instant::now();
-        loop {
-            self.attend();
+        while self.producer.in_flight_count() > 0 {
             let waited = began.elapsed();
-            match self.producer.flush(Duration::ZERO) {
-                Err(_) if waited < self.patience => thread::sleep(SHORTEST_NAP.max(waited / 8)),
-                flushed => return flushed,
+            if waited > self.patience {
+                return Err(KafkaError::Flush(Code::OperationTimedOut));
+            } else if waited > SLOW_FLUSH {
+                thread::sleep(waited / 16);
             }
+            self.hurry();
+            self.attend();
         }
+        Ok(())
+    }
+
+    /// For a millisecond, has queued records sent without lingering.
+    #[expect(
+        unsafe_code,
+        reason = "rdkafka's flush is over before the sending thread has woken"
+    )]
+    fn hurry(&self) {
+        // SAFETY: the pointer is that of a live producer, which any thread may flush.
+        unsafe { rdkafka::bindings::rd_kafka_flush(self.producer.client().native_ptr(), 1) };
     }
 
     fn abort(&self) -> Failure {

@@ -108,6 +108,8 @@ impl Fleet<'_> {
             .extract_if(.., |(_, until)| *until <= Instant::now())
         {
             instance.process.signal("CONT");
+            // It still shows its former partitions, and must get to act on that belief.
+            thread::sleep(Duration::from_millis(300));
             self.awake.push(instance);
         }
     }

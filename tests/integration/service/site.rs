@@ -261,3 +261,21 @@ pub fn assert_exactly_once(orders: &[Value], decisions: &[Value]) {
     );
     assert_eq!(delivered.len(), sent.len(), "orders delivered and sent");
 }
+
+#[test]
+fn the_check_for_exactly_once_catches_each_kind_of_breach() {
+    let passes = |deliveries: &[(u64, &str)]| {
+        let delivery =
+            |&(seq, id): &(u64, &str)| json!({"plant": "p0", "seq": seq, "order_ids": [id]});
+        let decisions: Vec<_> = deliveries.iter().map(delivery).collect();
+        std::panic::catch_unwind(|| assert_exactly_once(&orders(0..2, 1), &decisions)).is_ok()
+    };
+    assert!(passes(&[(2, "o0"), (1, "o1")]));
+    assert!(!passes(&[(1, "o0")]), "an order is lost");
+    assert!(
+        !passes(&[(1, "o0"), (2, "o1"), (3, "o1")]),
+        "an order leaves twice"
+    );
+    assert!(!passes(&[(1, "o0"), (1, "o1")]), "a seq is repeated");
+    assert!(!passes(&[(1, "o0"), (3, "o1")]), "a seq is skipped");
+}
