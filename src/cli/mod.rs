@@ -39,6 +39,7 @@ struct Cli {
 }
 
 #[derive(Debug, clap::Subcommand)]
+#[allow(clippy::large_enum_variant, reason = "a process makes only one")]
 enum Command {
     Demo(demo::Args),
     Run(run::Args),

@@ -16,7 +16,7 @@ mod service;
 mod tests;
 mod topics;
 
-pub(crate) use connection::{Credentials, KafkaSettings, RegistrySettings};
+pub(crate) use connection::{KafkaSettings, RegistrySettings};
 pub(crate) use layers::Layers;
 pub(crate) use plants::{CustomerReader, Plants};
 pub(crate) use secret::Secret;

@@ -58,7 +58,7 @@ impl Context {
         ClientError::Failed {
             doing: doing.into(),
             error,
-            cause: self.last_error(),
+            cause: self.last_error().map(String::into_boxed_str),
         }
     }
 
@@ -94,7 +94,8 @@ impl ClientContext for Context {
                 }
             }
             // Every client gets every property, so some are always meant for the other kind.
-            ("CONFWARN", _) | (_, Notice | Info) => {
+            // A broker is slow to hand out its first producer id, which the client waits for.
+            ("CONFWARN" | "GETPID", _) | (_, Notice | Info) => {
                 tracing::debug!(target: "librdkafka", facility, "{message}");
             }
             _ => tracing::warn!(target: "librdkafka", facility, "{message}"),

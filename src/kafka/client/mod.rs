@@ -31,9 +31,9 @@ pub(crate) enum ClientError {
     /// A call failed.
     #[error("{doing}: {error}{}", .cause.iter().map(|cause| format!(" ({cause})")).collect::<String>())]
     Failed {
-        doing: String,
+        doing: Box<str>,
         error: KafkaError,
         /// What the client last complained of, which is often the real reason.
-        cause: Option<String>,
+        cause: Option<Box<str>>,
     },
 }
