@@ -24,7 +24,7 @@ const PATIENCE: Duration = Duration::from_secs(3);
 pub(super) enum NoFork {
     #[error("the plant has {0} open orders, and forecasts stop at {MAX_FORKED_ORDERS}")]
     TooLarge(u64),
-    #[error("the plant's partition is too busy for a forecast; try again in a moment")]
+    #[error("the instance is too busy for a forecast; try again in a moment")]
     Busy,
 }
 

@@ -3,6 +3,7 @@
 use std::fmt::Display;
 use std::str::FromStr;
 use std::sync::Arc;
+use std::time::Duration;
 
 use axum::extract::rejection::{PathRejection, QueryRejection};
 use axum::extract::{Path, Query, State};
@@ -12,7 +13,8 @@ use axum::routing::get;
 use axum::{Json, Router};
 use serde::Deserialize;
 use serde_json::{Value, json};
-use tokio::sync::Semaphore;
+use tokio::sync::{Semaphore, oneshot};
+use tokio::time::timeout;
 
 use super::views;
 use crate::model::limits::{MAX_TIME, MIN_TIME};
@@ -27,6 +29,8 @@ use crate::settings::Clock;
 
 /// Each holds a copy of a plant, so this bounds their memory.
 const MAX_FORECASTS_AT_ONCE: usize = 16;
+/// With the wait for the copy, less than the live page waits before it calls contact lost.
+const WORK_PATIENCE: Duration = Duration::from_secs(5);
 const DEFAULT_LIMIT: usize = 100;
 /// The copy lives through every shift until the release, so that may not be centuries away.
 const QUOTE_HORIZON: Millis = Millis::from_days(366);
@@ -184,12 +188,19 @@ impl Api {
         let forked = partition.forks.fork(plant.clone()).await;
         let forked = forked.map_err(Problem::unavailable)?;
         let now = self.present(forked.now);
-        let done = tokio::task::spawn_blocking(move || {
-            // Held here, since the work goes on even if the client hangs up.
+        let (reply, answer) = oneshot::channel();
+        tokio::task::spawn_blocking(move || {
+            // Held here, since work that has begun goes on even if nobody waits for it.
             let _place = place;
-            work(forked.fork, now)
+            if !reply.is_closed() {
+                let _ = reply.send(work(forked.fork, now));
+            }
         });
-        done.await.map_err(Problem::unavailable)
+        let done = timeout(WORK_PATIENCE, answer)
+            .await
+            .ok()
+            .and_then(Result::ok);
+        done.ok_or_else(|| Problem::unavailable(NoFork::Busy))
     }
 
     /// Why the partition's plants may be out of date.

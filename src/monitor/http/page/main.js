@@ -7,7 +7,7 @@ import { timeline } from "./timeline.js";
 /** @typedef {import("./types").Plant} Plant */
 /** @typedef {import("./types").Listing} Listing */
 
-const PATIENCE = 6 * SECOND;
+const PATIENCE = 10 * SECOND;
 const LISTING_LIFE = 10 * SECOND;
 
 /** @param {string} id */
