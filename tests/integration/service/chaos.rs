@@ -9,8 +9,8 @@ use std::time::{Duration, Instant};
 use serde_json::Value;
 
 use super::kafka::Sender;
-use super::site::{Instance, Site, assert_exactly_once, delivered, now, order};
-use crate::support::{Bus, OwnCluster, wait_for, wait_until};
+use super::site::{Instance, Site, assert_exactly_once, now, order};
+use crate::support::{Bus, OwnCluster, wait_for};
 
 const INSTANCES: usize = 3;
 const PARTITIONS: i32 = 6;
@@ -114,6 +114,25 @@ impl Fleet<'_> {
         }
     }
 
+    /// Waits for as long as the count moves, since a slow machine has much to catch up on.
+    fn await_deliveries(&mut self, orders: usize) {
+        let mut delivered = 0;
+        while delivered < orders || !self.frozen.is_empty() {
+            delivered = wait_for(
+                &format!("a delivery beyond {delivered} of {orders} orders"),
+                || {
+                    self.thaw_those_due();
+                    let counts = self
+                        .awake
+                        .iter()
+                        .map(|one| one.metric("millrace_orders_delivered_total"));
+                    Some(counts.sum::<f64>() as usize)
+                        .filter(|&now| now > delivered || now >= orders)
+                },
+            );
+        }
+    }
+
     /// Picks an instance that is scheduling, so that no fault is wasted on an idle one.
     fn take_victim(&mut self, random: &mut fastrand::Rng) -> Instance {
         let victim = wait_for("an instance at work", || {
@@ -205,12 +224,14 @@ fn no_order_is_lost_and_no_decision_doubled_under_faults() {
     });
     let (faults_ended, lasted) = (now(), began.elapsed());
 
-    let mut follower = site.follow();
-    wait_until("every order to be delivered", || {
-        fleet.thaw_those_due();
-        follower.poll();
-        fleet.frozen.is_empty() && delivered(&follower.seen).len() >= orders.len()
-    });
+    let ends = (0..PARTITIONS).map(|partition| site.admin.watermarks("orders", partition).1);
+    assert_eq!(
+        ends.sum::<i64>(),
+        orders.len() as i64,
+        "orders on the topic, and sent"
+    );
+    fleet.await_deliveries(orders.len());
+    site.await_read();
     // Whatever would repeat a decision has its chance before the topics are judged.
     fleet.awake.iter().for_each(Instance::await_ready);
     let log: String = fleet
@@ -219,7 +240,7 @@ fn no_order_is_lost_and_no_decision_doubled_under_faults() {
         .map(Instance::stop)
         .chain([fleet.log])
         .collect();
-    let decisions = follower.read_all(&site.bus);
+    let decisions = site.decisions();
     assert_exactly_once(&orders, &decisions);
     assert_eq!(
         site.admin.watermarks("rejected", 0).1,

@@ -261,12 +261,18 @@ impl Follower {
         for assigned in self.consumer.assignment().unwrap().elements() {
             let (topic, partition) = (assigned.topic(), assigned.partition());
             let (_, end) = admin.watermarks(topic.rsplit('.').next().unwrap(), partition);
-            wait_until("the end of a partition", || {
-                self.poll();
-                let positions = self.consumer.position().unwrap();
-                let position = positions.find_partition(topic, partition).unwrap().offset();
-                position.to_raw().unwrap().max(0) >= end
-            });
+            let mut reached = 0;
+            while reached < end {
+                reached = wait_for(
+                    &format!("{topic}/{partition} to go on from {reached} to {end}"),
+                    || {
+                        self.poll();
+                        let positions = self.consumer.position().unwrap();
+                        let position = positions.find_partition(topic, partition).unwrap().offset();
+                        position.to_raw().filter(|&position| position > reached)
+                    },
+                );
+            }
         }
         self.seen
     }
