@@ -32,7 +32,7 @@ fn site_with_open_orders() -> Site {
     site.send(&three_orders());
     site.send(&[json!({"type": "clock", "plant": "north", "at": T0 + 6_000})]);
     let instance = site.start(FLAGS);
-    instance.await_released(3);
+    site.await_read();
     instance.stop();
     site
 }
