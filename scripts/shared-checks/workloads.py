@@ -39,6 +39,9 @@ class Workload:
     bound: float
     expected: dict[str, str]
 
+    def with_hindsight(self) -> float:
+        return float(self.expected["batched_with_hindsight"])
+
     def against_paper(self) -> float:
         return self.costs["adaptive"] / self.costs[PAPER]
 
@@ -66,7 +69,7 @@ def faults(workloads: list[Workload]) -> Iterator[str]:
                 yield f"{load.name}: {policy} costs {cost}, not {expected}"
         if load.bound < float(load.expected["lower_bound"]) * (1 - TOLERANCE):
             yield f"{load.name}: the bound {load.bound} is below {load.expected['lower_bound']}"
-        reached = min(*load.costs.values(), float(load.expected["batched_with_hindsight"]))
+        reached = min(*load.costs.values(), load.with_hindsight())
         if load.bound > reached:
             yield f"{load.name}: the bound {load.bound} is above a schedule that costs {reached}"
         if load.against_paper() > WORST_TARGET:
@@ -89,6 +92,10 @@ def print_tables(workloads: list[Workload]) -> None:
     print("|---|" + "--:|" * len(GROUPS))
     for policy in sorted(POLICIES, key=lambda policy: against_bound(policy)(workloads)):
         row(f"`{policy}`", against_bound(policy))
+    row(
+        "the paper's production, deliveries with hindsight (independent model)",
+        lambda group: geometric_mean(w.with_hindsight() / w.bound for w in group),
+    )
     label = f"**`adaptive` / `{PAPER}`**"
     row(f"{label}, geometric mean", lambda group: geometric_mean(w.against_paper() for w in group))
     row(f"{label}, worst", lambda group: max(w.against_paper() for w in group))

@@ -47,11 +47,12 @@ const month = clock({ month: "short", year: "numeric" });
 const minute = clock({ timeStyle: "short" });
 const second = clock({ timeStyle: "medium" });
 
-const plotPx = () => canvas.clientWidth - LABELS_PX;
+// Measured once for each drawing, since asking the page for every job would be slow.
+let plotPx = canvas.clientWidth - LABELS_PX;
 /** @param {number} time */
-const xOf = (time) => LABELS_PX + ((time - view.from) / view.length) * plotPx();
+const xOf = (time) => LABELS_PX + ((time - view.from) / view.length) * plotPx;
 /** @param {number} x */
-const timeAt = (x) => view.from + ((x - LABELS_PX) / plotPx()) * view.length;
+const timeAt = (x) => view.from + ((x - LABELS_PX) / plotPx) * view.length;
 /** @param {number} lane */
 const yOf = (lane) => AXIS_PX + lane * lanePx;
 /** @param {number} customer */
@@ -60,7 +61,7 @@ const colourOf = (customer) => PALETTE[coloured.indexOf(customer)] ?? OTHERS;
 const inView = (start, end) => end >= view.from && start <= view.from + view.length;
 
 function drawAxis() {
-  const least = (view.length * 70) / plotPx();
+  const least = (view.length * 70) / plotPx;
   const gap = TICKS.find((tick) => tick >= least) ?? least;
   // Ticks are counted from a local midnight, so that they fall on round local times.
   const [h = 0, m = 0, s = 0] = second(view.from).split(":").map(Number);
@@ -84,15 +85,27 @@ function drawAxis() {
 
 /** Fills a lane from one time to another. @param {number} lane @param {number} start @param {number} end */
 function fillLane(lane, start, end) {
-  const [left, right] = [Math.max(xOf(start), 0), Math.min(xOf(end), canvas.clientWidth)];
+  const left = Math.round(Math.max(xOf(start), 0));
+  const right = Math.round(Math.min(xOf(end), LABELS_PX + plotPx));
   const gap = right - left > 4 ? 1 : 0;
-  pen.fillRect(left, yOf(lane) + 3, Math.max(right - left - gap, 0.5), lanePx - 6);
+  pen.fillRect(left, yOf(lane) + 3, Math.max(right - left - gap, 1), lanePx - 6);
   return { left: Math.max(left, LABELS_PX), right };
 }
 
+/** Tells whether a lane's next mark, ending at a time, reaches a pixel that the last did not. */
+function pixelKeeper() {
+  const latest = lanes.map(() => -1);
+  return (/** @type {number} */ lane, /** @type {number} */ end) => {
+    const [before, pixel] = [latest[lane], Math.floor(xOf(end))];
+    latest[lane] = pixel;
+    return pixel !== before;
+  };
+}
+
 function drawJobs() {
+  const isNewPixel = pixelKeeper();
   for (const [start, end, machine, customer, id] of data.jobs) {
-    if (!inView(start, end)) continue;
+    if (!inView(start, end) || !isNewPixel(machine, end)) continue;
     pen.fillStyle = colourOf(customer);
     const { left, right } = fillLane(machine, start, end);
     if (lanePx > 20 && right - left > 24 && pen.measureText(id).width + 8 < right - left) {
@@ -103,9 +116,9 @@ function drawJobs() {
 }
 
 function drawTrips() {
-  const y = yOf(lanes.length - 0.5);
+  const [y, isNewPixel] = [yOf(lanes.length - 0.5), pixelKeeper()];
   for (const [at, customer] of data.trips) {
-    if (!inView(at, at)) continue;
+    if (!inView(at, at) || !isNewPixel(0, at)) continue;
     pen.fillStyle = colourOf(customer);
     pen.beginPath();
     pen.moveTo(xOf(at), y - 6);
@@ -118,13 +131,17 @@ function drawTrips() {
 /** @param {Slices} slices */
 function drawSlices({ from, length, busy, trips }) {
   const mostTrips = Math.max(1, ...trips);
+  // Slices too thin to see are drawn several as one.
+  const run = Math.ceil((3 * view.length) / plotPx / length);
   pen.fillStyle = "#3d5366";
   [...busy, trips.map((count) => (100 * count) / mostTrips)].forEach((percents, lane) => {
-    percents.forEach((percent, slice) => {
-      const [start, end] = [Math.max(slice * length, from), (slice + 1) * length];
-      pen.globalAlpha = percent / 100;
-      if (start < end && inView(start, end)) fillLane(lane, start, end);
-    });
+    for (let slice = 0; slice < percents.length; slice += run) {
+      const part = percents.slice(slice, slice + run);
+      const [start, end] = [Math.max(slice * length, from), (slice + part.length) * length];
+      if (start >= end || !inView(start, end)) continue;
+      pen.globalAlpha = part.reduce((sum, percent) => sum + percent) / part.length / 100;
+      fillLane(lane, start, end);
+    }
   });
   pen.globalAlpha = 1;
 }
@@ -132,6 +149,7 @@ function drawSlices({ from, length, busy, trips }) {
 function draw() {
   const height = yOf(lanes.length);
   canvas.style.height = `${height}px`;
+  plotPx = canvas.clientWidth - LABELS_PX;
   canvas.width = canvas.clientWidth * devicePixelRatio;
   canvas.height = height * devicePixelRatio;
   pen.scale(devicePixelRatio, devicePixelRatio);
@@ -228,6 +246,6 @@ addEventListener("resize", draw);
 
 listColours();
 // Opens on as many jobs as can be told apart.
-const legible = Math.round((data.machines.length * plotPx()) / 36);
+const legible = Math.round((data.machines.length * plotPx) / 36);
 const opening = data.jobs[0]?.[0] ?? 0;
 show(opening, (data.jobs[legible]?.[0] ?? opening) - opening || whole);
