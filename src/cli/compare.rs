@@ -34,7 +34,7 @@ pub(super) struct Args {
     /// How the rows are printed
     #[arg(long, value_enum, default_value = "text")]
     format: Format,
-    /// Leave out the lower bound, which takes longer than a replay
+    /// Leave out the lower bound, to save time and memory
     #[arg(long)]
     no_bound: bool,
     #[command(flatten)]

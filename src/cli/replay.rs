@@ -47,7 +47,7 @@ pub(super) struct Args {
     /// How the summary is printed
     #[arg(long, value_enum, default_value = "text")]
     format: Format,
-    /// Leave out the lower bound, which takes longer than the replay
+    /// Leave out the lower bound, to save time and memory
     #[arg(long)]
     no_bound: bool,
     #[command(flatten)]
