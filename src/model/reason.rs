@@ -47,12 +47,3 @@ reasons! {
     FullLoad, "full_load", "So many orders are waiting that holding them for more would cost more than it saves.";
     Safeguard, "safeguard", "Recent forecasts for this customer were poor, so it leaves by the break-even rule.";
 }
-
-impl Reason {
-    pub(crate) fn from_code(code: &str) -> Option<Self> {
-        Self::ALL
-            .iter()
-            .copied()
-            .find(|reason| reason.code() == code)
-    }
-}

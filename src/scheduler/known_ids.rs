@@ -7,6 +7,7 @@ use hashbrown::{DefaultHashBuilder, HashTable};
 use serde::{Deserialize, Serialize};
 
 use super::order::{Arrival, OrderKey, Orders};
+use super::store::Chains;
 use crate::model::Name;
 
 /// What has become of an id.
@@ -31,12 +32,11 @@ pub(super) struct KnownIds {
     first: Arrival,
     /// Orders that left the window before their admission.
     old_expected: BTreeMap<Name, Fate>,
-    /// The low half of each recent id's arrival.
     #[serde(skip)]
-    recent_index: Index<u32>,
+    recent_index: Chains,
     /// Open orders that have left the window.
     #[serde(skip)]
-    old_open: Index<OrderKey>,
+    old_open: KeyIndex,
     #[serde(skip)]
     hasher: DefaultHashBuilder,
 }
@@ -58,17 +58,14 @@ impl KnownIds {
         let hash = self.hash(id);
         let fate = match self.find(id, hash, orders) {
             None => fate,
-            Some((Some(place), Fate::CancelledAhead)) => {
-                self.recent_index.remove(hash, self.short_arrival(place));
-                Fate::Doomed
-            }
+            // The new entry hides the old one.
+            Some((_, Fate::CancelledAhead)) => Fate::Doomed,
             Some(_) => return None,
         };
         while self.recent.len() >= window as usize {
             self.evict_oldest();
         }
-        self.recent_index
-            .insert(hash, self.short_arrival(self.recent.len()));
+        self.recent_index.push(hash, self.recent.len());
         self.recent.push_back((id.clone(), fate));
         Some(self.next_arrival() - 1)
     }
@@ -124,12 +121,8 @@ impl KnownIds {
     /// Indexes a stored window. The caller then [opens](Self::open) the open orders.
     pub fn reindex(&mut self) -> Option<()> {
         (self.first < Arrival::MAX / 2).then_some(())?;
-        // Latest first, so that a cancellation does not hide the order that followed it.
-        for place in (0..self.recent.len()).rev() {
-            let (id, hash) = (&self.recent[place].0, self.hash(&self.recent[place].0));
-            if self.place_of(id, hash).is_none() {
-                self.recent_index.insert(hash, self.short_arrival(place));
-            }
+        for (held, (id, _)) in self.recent.iter().enumerate() {
+            self.recent_index.push(self.hash(id), held);
         }
         Some(())
     }
@@ -148,20 +141,20 @@ impl KnownIds {
     }
 
     fn place_of(&self, id: &Name, hash: u32) -> Option<usize> {
-        let place = |short: u32| short.wrapping_sub(self.first as u32) as usize;
-        let is_it = |short| self.recent[place(short)].0 == *id;
-        self.recent_index.find(hash, is_it).map(place)
+        let held = self.recent.len();
+        let is_it = |age| self.recent[held - 1 - age].0 == *id;
+        self.recent_index
+            .find(hash, held, is_it)
+            .map(|age| held - 1 - age)
     }
 
     fn evict_oldest(&mut self) {
         let Some((id, fate)) = self.recent.pop_front() else {
             return;
         };
-        let hash = self.hash(&id);
-        self.recent_index.remove(hash, self.short_arrival(0));
         self.first += 1;
         match fate {
-            Fate::Open(key) => self.old_open.insert(hash, key),
+            Fate::Open(key) => self.old_open.insert(self.hash(&id), key),
             Fate::Expected | Fate::Doomed => {
                 self.old_expected.insert(id, fate);
             }
@@ -178,49 +171,39 @@ impl KnownIds {
         self.first + self.recent.len() as Arrival
     }
 
-    fn short_arrival(&self, place: usize) -> u32 {
-        (self.first as u32).wrapping_add(place as u32)
-    }
-
     fn hash(&self, id: &Name) -> u32 {
         self.hasher.hash_one(id) as u32
     }
 }
 
-/// Small values under the hash of an id that is kept elsewhere: eight bytes an entry.
-#[derive(Debug, Clone)]
-struct Index<V>(HashTable<(u32, V)>);
+/// Orders under the hash of their id, which they hold themselves: eight bytes an entry.
+#[derive(Debug, Clone, Default)]
+struct KeyIndex(HashTable<(u32, OrderKey)>);
 
-impl<V> Default for Index<V> {
-    fn default() -> Self {
-        Self(HashTable::new())
-    }
-}
-
-impl<V: Copy + PartialEq> Index<V> {
+impl KeyIndex {
     /// The table reads both ends of a hash.
     fn spread(hash: u32) -> u64 {
         u64::from(hash) << 32 | u64::from(hash)
     }
 
-    fn find(&self, hash: u32, is_it: impl Fn(V) -> bool) -> Option<V> {
+    fn find(&self, hash: u32, is_it: impl Fn(OrderKey) -> bool) -> Option<OrderKey> {
         let found = self.0.find(Self::spread(hash), |entry| {
             entry.0 == hash && is_it(entry.1)
         });
         found.map(|entry| entry.1)
     }
 
-    fn insert(&mut self, hash: u32, value: V) {
+    fn insert(&mut self, hash: u32, key: OrderKey) {
         self.0
-            .insert_unique(Self::spread(hash), (hash, value), |entry| {
+            .insert_unique(Self::spread(hash), (hash, key), |entry| {
                 Self::spread(entry.0)
             });
     }
 
-    fn remove(&mut self, hash: u32, value: V) {
+    fn remove(&mut self, hash: u32, key: OrderKey) {
         if let Ok(entry) = self
             .0
-            .find_entry(Self::spread(hash), |entry| *entry == (hash, value))
+            .find_entry(Self::spread(hash), |entry| *entry == (hash, key))
         {
             entry.remove();
         }

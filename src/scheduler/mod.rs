@@ -154,17 +154,14 @@ impl Scheduler {
         if plant.next_config.is_some() {
             return Some(plant.now);
         }
-        let wakes = [
-            plant.inbox.next_due(plant.now),
-            plant.production.next_wake(&plant.config),
-            plant.closings.first().map(|(at, _)| at),
-            plant.deliveries.next_wake(),
-        ];
-        wakes
-            .into_iter()
-            .flatten()
-            .min()
-            .map(|wake| wake.max(plant.now))
+        let command = plant.inbox.next_due(plant.now);
+        if command == Some(plant.now) {
+            return command;
+        }
+        let closing = plant.closings.first().map(|(at, _)| at);
+        let work = least(plant.production.next_wake(&plant.config), closing);
+        let wake = least(least(command, work), plant.deliveries.next_wake());
+        wake.map(|wake| wake.max(plant.now))
     }
 
     /// Moves time on until every order that can be delivered without further commands has been.
@@ -207,5 +204,13 @@ impl Scheduler {
     /// What has been done so far, and what it cost.
     pub fn ledger(&self) -> &Ledger {
         &self.plant.ledger
+    }
+}
+
+/// The lesser of two values, either of which may be absent.
+fn least<T: Ord>(a: Option<T>, b: Option<T>) -> Option<T> {
+    match (a, b) {
+        (Some(a), Some(b)) => Some(a.min(b)),
+        (a, b) => a.or(b),
     }
 }

@@ -14,7 +14,7 @@ impl Production {
         customers: &Customers,
         config: &PlantConfig,
     ) -> Option<(u32, OrderKey)> {
-        let class = self.pool.first()?.class;
+        let class = self.pool.first()?.class();
         let machine = self.machine_for(config, |left| class_of(left, config.alpha) > class)?;
         let key = self
             .active

@@ -10,6 +10,7 @@ mod machines;
 mod outlook;
 mod pool;
 mod single;
+mod ticket;
 
 use std::collections::BTreeSet;
 
@@ -22,6 +23,7 @@ use self::pool::Pool;
 use self::single::SimulatedSrpt;
 use super::customer::{CustomerKey, Customers};
 use super::hours::Hours;
+use super::least;
 use super::order::{Membership, OrderKey, Orders, Stage, class_of};
 use crate::model::{Action, Completion, Millis, PlantConfig, ProductionRule, Timestamp};
 
@@ -84,8 +86,8 @@ impl Production {
         }
         // Where only a report finishes an order, this wake makes it show as overdue.
         let completes = self.machines.soonest().map(|(ends, _)| ends - clock);
-        let waits = [completes, self.srpt.completes_in()].into_iter().flatten();
-        waits.map(|wait| synced_at + wait).chain(edge).min()
+        let wait = least(completes, self.srpt.completes_in());
+        least(wait.map(|wait| synced_at + wait), edge)
     }
 
     /// A running order whose processing time is over, if that finishes it.
@@ -114,11 +116,7 @@ impl Production {
             .map_or(Millis::ZERO, |(ends, _)| ends - clock);
         let up = config.machines - self.down.len() as u32;
         let queued = outlook.first_queued(customer, up, first_free);
-        let work = running
-            .into_iter()
-            .chain(queued)
-            .min()?
-            .max(Millis::from_millis(1));
+        let work = least(running, queued)?.max(Millis::from_millis(1));
         match Hours::working(config) {
             Some(hours) => {
                 hours.time_to_work(self.synced.0, work, limit.min(Millis::from_days(31)))

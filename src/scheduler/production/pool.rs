@@ -3,17 +3,9 @@
 use std::collections::BTreeSet;
 
 use super::super::customer::CustomerKey;
-use super::super::order::{Arrival, BatchId, Class, Membership, OpenOrder, OrderKey, class_of};
-use crate::model::{Millis, PlantConfig, Policy, ProductionRule};
-
-/// An order's place in line: the least goes first.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Ticket {
-    pub class: Class,
-    pub rank: Millis,
-    arrival: Arrival,
-    pub key: OrderKey,
-}
+use super::super::order::{BatchId, Class, Membership, OpenOrder, OrderKey};
+use super::ticket::Ticket;
+use crate::model::{PlantConfig, ProductionRule};
 
 /// The orders of one batch, in all their classes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -90,7 +82,7 @@ impl Pool {
             .by_batch
             .range((group, Ticket::least_of(class))..)
             .next()?;
-        (found == group && ticket.class == class).then_some(ticket.key)
+        (found == group && ticket.class() == class).then_some(ticket.key())
     }
 
     fn line_of(&mut self, order: &OpenOrder, config: &PlantConfig) -> &mut BTreeSet<Ticket> {
@@ -106,37 +98,8 @@ impl Pool {
 
 fn first_of_class(line: &BTreeSet<Ticket>, class: Class) -> Option<OrderKey> {
     let first = match line.first()? {
-        first if first.class >= class => first,
+        first if first.class() >= class => first,
         _ => line.range(Ticket::least_of(class)..).next()?,
     };
-    (first.class == class).then_some(first.key)
-}
-
-impl Ticket {
-    fn of(key: OrderKey, order: &OpenOrder, config: &PlantConfig) -> Self {
-        let class = |time| class_of(time, config.alpha);
-        let (class, rank) = match config.policy.production() {
-            // Procedure 2 leaves the choice within a sub-batch free; the shortest is the best.
-            _ if config.policy == Policy::Adaptive => (class(order.remaining), order.remaining),
-            ProductionRule::Batched => (class(order.remaining), Millis::ZERO),
-            ProductionRule::Single => (class(order.size), Millis::ZERO),
-            ProductionRule::Srpt => (0, order.remaining),
-            ProductionRule::Fifo => (0, Millis::ZERO),
-        };
-        Self {
-            class,
-            rank,
-            arrival: order.arrival,
-            key,
-        }
-    }
-
-    fn least_of(class: Class) -> Self {
-        Self {
-            class,
-            rank: Millis::ZERO,
-            arrival: 0,
-            key: OrderKey::of_slot(0),
-        }
-    }
+    (first.class() == class).then_some(first.key())
 }

@@ -85,7 +85,7 @@ impl Production {
         self.machine_for(config, |left| left > Millis::ZERO)?;
         let running_class = running.map(|order| class_of(order.size, config.alpha));
         let pool = &self.pool;
-        let lowest = pool.first()?.class;
+        let lowest = pool.first()?.class();
         let is_real = |class| {
             running_class == Some(class) || pool.begun_in(class).or(pool.first_in(class)).is_some()
         };
