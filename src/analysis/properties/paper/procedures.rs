@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::super::instance::{Instance, Schedule};
+use super::super::instance::Instance;
 use super::super::{naive, seeded};
 use super::single_machine_ratio;
 
