@@ -170,17 +170,19 @@ impl<'a, 'e> Reader<'a, 'e> {
                 .partition_point(|&first| first < arrival)
         };
         let since = old.admitted.arrival + 1;
+let windows = || self.evidence.all_settings().map(|config| config.dedup_window as usize);
+let (narrowest, widest) = (windows().min()?, windows().max()?);
         let candidates = self.repeats.of(&old.order.id).iter().filter_map(|&repeat| {
             let Moment {
                 at: earliest,
                 arrival,
             } = repeat.moment;
-            let window = self.evidence.settings_at(earliest).1.dedup_window as usize;
-            let may = arrival >= since + window
+            
+            let may = arrival >= since + narrowest
                 && earliest <= at
                 && self.evidence.latest(repeat.moment) > ended;
             let must =
-                || earliest > ended && new_ids_before(arrival) - new_ids_before(since) >= window;
+                || earliest > ended && new_ids_before(arrival) - new_ids_before(since) >= widest;
             may.then(|| (repeat, must()))
         });
         candidates.min_by_key(|&(_, must)| !must)

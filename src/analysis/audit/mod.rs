@@ -43,6 +43,7 @@ impl From<Event> for Input {
     }
 }
 
+#[cfg(test)]
 impl Input {
     /// Events in order of arrival under the event clock, where a late one takes effect at the
     /// latest date seen so far.

@@ -48,6 +48,17 @@ pub(super) enum Step {
     Change(Arc<PlantConfig>),
 }
 
+impl Step {
+pub fn take(&self, scheduler: &mut Scheduler, at: Timestamp, decisions: &mut Vec<Decision>) {
+scheduler.advance(at, decisions);
+match self {
+// Refusals are part of the mix, and the audit must work them out for itself.
+Self::Event(event) => drop(scheduler.submit(event.at, event.command.clone())),
+Self::Change(config) => scheduler.reconfigure(config.clone()).unwrap(),
+}
+}
+}
+
 #[derive(Debug, Clone)]
 pub(super) struct Floor {
     pub config: Arc<PlantConfig>,
@@ -140,7 +151,9 @@ impl Dice<'_> {
         if self.rarely(6) {
             config.idle_customers = self.rng.u32(0..2);
         }
-        Arc::new(config)
+        // With lateness as well, the audit could not tell a reused id from a duplicate.
+if !self.mix.late && self.rarely(6) { config.dedup_window = self.rng.u32(1..8); }
+Arc::new(config)
     }
 
     fn command(&mut self, released: &mut usize) -> Command {
@@ -210,12 +223,7 @@ impl Floor {
         let mut decisions = Vec::new();
         for (at, step) in &self.steps {
             between(&mut scheduler, *at, &mut decisions);
-            scheduler.advance(*at, &mut decisions);
-            match step {
-                // Refusals are part of the mix, and the audit must work them out for itself.
-                Step::Event(event) => drop(scheduler.submit(event.at, event.command.clone())),
-                Step::Change(config) => scheduler.reconfigure(config.clone()).unwrap(),
-            }
+            step.take(&mut scheduler, *at, &mut decisions);
         }
         scheduler.drain(&mut decisions);
         (scheduler, decisions)

@@ -133,7 +133,7 @@ fn slicing_time_changes_nothing() {
 
 #[test]
 fn a_snapshot_and_restore_anywhere_changes_nothing() {
-    for_floors(400, EVERYTHING, |floor, mut rng| {
+    let check = |floor: &Floor, mut rng: Rng| {
         let restored = floor.run(|scheduler, until, decisions| {
             if rng.u8(..4) == 0 {
                 let cut = rng.i64(scheduler.now().as_millis()..=until.as_millis());
@@ -146,7 +146,9 @@ fn a_snapshot_and_restore_anywhere_changes_nothing() {
         let straight = floor.run(|_, _, _| {});
         same_decisions(&restored.1, &straight.1)?;
         same(restored.0.ledger(), straight.0.ledger())
-    });
+    };
+for_floors(150, SHOP, check);
+for_floors(250, EVERYTHING, check);
 }
 
 /// The whole log is handed over at the start, so a policy that peeked would have the chance.
@@ -176,4 +178,23 @@ fn no_policy_sees_the_future() {
             )
         });
     }
+}
+
+/// With hours between events, a rule that looked again every millisecond would wake millions of times.
+#[test]
+fn time_jumps_from_event_to_event() {
+    for_floors(600, EVERYTHING, |floor, _| {
+        let mut scheduler = Scheduler::new(floor.config.clone()).unwrap();
+        for (at, step) in &floor.steps {
+            for wakes in 0.. {
+                match scheduler.next_wake().filter(|wake| wake < at) {
+                    Some(wake) if wakes > 1_000 => return Err(format!("still waking at {wake:?}")),
+                    Some(wake) => scheduler.advance(wake.next(), &mut Vec::new()),
+                    None => break,
+                }
+            }
+            step.take(&mut scheduler, *at, &mut Vec::new());
+        }
+        Ok(())
+    });
 }
