@@ -99,7 +99,7 @@ pub(super) fn run(mut args: Args) -> Result<()> {
                 .entry(record.plant.clone())
                 .or_default()
                 .1
-                .push(claim_of(record));
+                .push(record.into());
         }
     }
 
@@ -139,45 +139,47 @@ fn read_text(path: &Path) -> io::Result<String> {
     Ok(encoding_rs::UTF_8.decode(&bytes).0.into_owned())
 }
 
-fn claim_of(record: wire::Published) -> Published {
-    let wire::Published {
-        seq,
-        at,
-        customer,
-        kind,
-        ..
-    } = record;
-    let claim = match kind {
-        PublishedKind::Assignment {
-            action,
-            machine,
-            machine_name,
-            order_id,
-        } => Claim::Assignment(Assignment {
-            action,
-            machine,
-            machine_name,
-            order_id,
+impl From<wire::Published> for Published {
+    fn from(record: wire::Published) -> Self {
+        let wire::Published {
+            seq,
+            at,
             customer,
-        }),
-        PublishedKind::Cancellation { order_id } => {
-            Claim::Cancellation(Cancellation { order_id, customer })
-        }
-        PublishedKind::Delivery {
-            order_ids,
-            cost,
-            part,
-            parts,
+            kind,
             ..
-        } => Claim::Delivery(Load {
-            customer,
-            order_ids,
-            cost,
-            part,
-            parts,
-        }),
-    };
-    Published { seq, at, claim }
+        } = record;
+        let claim = match kind {
+            PublishedKind::Assignment {
+                action,
+                machine,
+                machine_name,
+                order_id,
+            } => Claim::Assignment(Assignment {
+                action,
+                machine,
+                machine_name,
+                order_id,
+                customer,
+            }),
+            PublishedKind::Cancellation { order_id } => {
+                Claim::Cancellation(Cancellation { order_id, customer })
+            }
+            PublishedKind::Delivery {
+                order_ids,
+                cost,
+                part,
+                parts,
+                ..
+            } => Claim::Delivery(Load {
+                customer,
+                order_ids,
+                cost,
+                part,
+                parts,
+            }),
+        };
+        Self { seq, at, claim }
+    }
 }
 
 /// The verdicts of all plants together.

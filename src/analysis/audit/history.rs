@@ -170,14 +170,18 @@ impl<'a, 'e> Reader<'a, 'e> {
                 .partition_point(|&first| first < arrival)
         };
         let since = old.admitted.arrival + 1;
-let windows = || self.evidence.all_settings().map(|config| config.dedup_window as usize);
-let (narrowest, widest) = (windows().min()?, windows().max()?);
+        let windows = || {
+            self.evidence
+                .all_settings()
+                .map(|config| config.dedup_window as usize)
+        };
+        let (narrowest, widest) = (windows().min()?, windows().max()?);
         let candidates = self.repeats.of(&old.order.id).iter().filter_map(|&repeat| {
             let Moment {
                 at: earliest,
                 arrival,
             } = repeat.moment;
-            
+
             let may = arrival >= since + narrowest
                 && earliest <= at
                 && self.evidence.latest(repeat.moment) > ended;

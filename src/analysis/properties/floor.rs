@@ -49,14 +49,14 @@ pub(super) enum Step {
 }
 
 impl Step {
-pub fn take(&self, scheduler: &mut Scheduler, at: Timestamp, decisions: &mut Vec<Decision>) {
-scheduler.advance(at, decisions);
-match self {
-// Refusals are part of the mix, and the audit must work them out for itself.
-Self::Event(event) => drop(scheduler.submit(event.at, event.command.clone())),
-Self::Change(config) => scheduler.reconfigure(config.clone()).unwrap(),
-}
-}
+    pub fn take(&self, scheduler: &mut Scheduler, at: Timestamp, decisions: &mut Vec<Decision>) {
+        scheduler.advance(at, decisions);
+        match self {
+            // Refusals are part of the mix, and the audit must work them out for itself.
+            Self::Event(event) => drop(scheduler.submit(event.at, event.command.clone())),
+            Self::Change(config) => scheduler.reconfigure(config.clone()).unwrap(),
+        }
+    }
 }
 
 #[derive(Debug, Clone)]
@@ -152,8 +152,10 @@ impl Dice<'_> {
             config.idle_customers = self.rng.u32(0..2);
         }
         // With lateness as well, the audit could not tell a reused id from a duplicate.
-if !self.mix.late && self.rarely(6) { config.dedup_window = self.rng.u32(1..8); }
-Arc::new(config)
+        if !self.mix.late && self.rarely(6) {
+            config.dedup_window = self.rng.u32(1..8);
+        }
+        Arc::new(config)
     }
 
     fn command(&mut self, released: &mut usize) -> Command {

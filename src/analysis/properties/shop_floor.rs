@@ -147,8 +147,8 @@ fn a_snapshot_and_restore_anywhere_changes_nothing() {
         same_decisions(&restored.1, &straight.1)?;
         same(restored.0.ledger(), straight.0.ledger())
     };
-for_floors(150, SHOP, check);
-for_floors(250, EVERYTHING, check);
+    for_floors(150, SHOP, check);
+    for_floors(250, EVERYTHING, check);
 }
 
 /// The whole log is handed over at the start, so a policy that peeked would have the chance.
