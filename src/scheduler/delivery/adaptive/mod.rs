@@ -70,7 +70,8 @@ impl Habits {
             now,
             waiting: goods.count().into(),
             prize: Stakes::prize(trip, goods.lag_at(now)),
-            last_order: self.last_order.unwrap_or(now),
+            // After a change of policy, the silence counts from when it was first seen.
+            last_order: *self.last_order.get_or_insert(now),
             last_flow: self.last_flow.max(Millis::ZERO),
         };
         let stay = next.and_then(|gap| stakes.stay_for(gap));
