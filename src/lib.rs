@@ -1,4 +1,11 @@
 //! Online production and delivery scheduling for make-to-order plants.
+//!
+//! A plant has identical machines, and orders arrive over time. A trip to a customer costs the same
+//! however many orders it carries. millrace decides, without knowing the future, what each machine
+//! runs and when finished orders leave, to minimise waiting cost plus delivery cost.
+//!
+//! The `millrace` command runs this as a Kafka service and replays order logs. As a library it
+//! offers the [`scheduler`] itself, a state machine without I/O, and the [`model`] that it speaks.
 
 mod analysis;
 #[doc(hidden)]
