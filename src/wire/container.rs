@@ -40,7 +40,8 @@ pub(crate) fn read_container(
 
 fn damaged(problem: impl ToString) -> Rejection {
     Cause::MalformedAvro.because(format!(
-        "the Avro file cannot be read: {}; export it again, with blocks of at most {} MiB",
+        "the Avro file cannot be read: {}; export it again, with the deflate codec or none, \
+         and blocks of at most {} MiB",
         excerpt(problem),
         MAX_UNPACKED_BYTES >> 20
     ))

@@ -129,13 +129,9 @@ impl Decoder {
 
 impl Writer {
     fn parse(text: &str, references: &[String]) -> Result<Self, Rejection> {
-        foreign::set_limits();
-        let (schema, references) =
-            AvroSchema::parse_str_with_list(text, references).map_err(foreign::unusable)?;
-        foreign::reader(&schema, &references)?;
-        // The canonical form leaves out logical types, such as a timestamp's unit; equality does not.
-        let form = schema.canonical_form();
-        let same = |own: &Schema| own.parsed().canonical_form() == form && *own.parsed() == schema;
+        let (schema, references) = foreign::parse(text, references)?;
+        // Not by canonical form, which drops a timestamp's unit and panics on some attributes.
+        let same = |own: &Schema| *own.parsed() == schema;
         Ok(match Schema::ALL.into_iter().find(same) {
             Some(own) => Self::Own(own),
             None => Self::Foreign(Box::new(schema), references),

@@ -22,6 +22,21 @@ pub(super) fn set_limits() {
     apache_avro::util::max_decode_recursion_depth(MAX_NESTING);
 }
 
+/// Parses a writer's schema and those that it refers to.
+pub(super) fn parse(text: &str, references: &[String]) -> Result<(AvroSchema, Vec<AvroSchema>), Rejection> {
+    set_limits();
+    for reference in references {
+        // The library panics on some others.
+        let json: serde_json::Value = serde_json::from_str(reference).map_err(unusable)?;
+        if !matches!(json["type"].as_str(), Some("record" | "enum" | "fixed")) {
+            return Err(unusable("it refers to a schema that is no record, enum or fixed"));
+        }
+    }
+    let (schema, references) = AvroSchema::parse_str_with_list(text, references).map_err(unusable)?;
+    reader(&schema, &references)?;
+    Ok((schema, references))
+}
+
 /// Decodes `bytes`, all of them. `references` define the names that `schema` takes from elsewhere.
 pub(super) fn decode(
     schema: &AvroSchema,
@@ -35,7 +50,7 @@ pub(super) fn decode(
     Ok(value)
 }
 
-pub(super) fn reader<'s>(
+fn reader<'s>(
     schema: &'s AvroSchema,
     references: &'s [AvroSchema],
 ) -> Result<GenericDatumReader<'s>, Rejection> {

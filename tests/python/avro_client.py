@@ -8,7 +8,6 @@ lines. Both use the registry if one is given, and single-object encoding otherwi
 import argparse
 import io
 import json
-import ssl
 import sys
 from collections.abc import Iterator
 from datetime import datetime
@@ -132,9 +131,8 @@ def main() -> None:
     registry = None
     if args.registry:
         url, login, ca_file = args.registry
-        trust = ssl.create_default_context(cafile=ca_file)
         registry = SchemaRegistryClient(
-            {"url": url, "basic.auth.user.info": login, "ssl.ca.location": trust}
+            {"url": url, "basic.auth.user.info": login, "ssl.ca.location": ca_file}
         )
     action = produce if args.action == "produce" else consume
     action(args.brokers, args.topic, registry)

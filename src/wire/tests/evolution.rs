@@ -177,6 +177,21 @@ fn a_container_file_goes_on_past_a_bad_event_and_reports_a_cut() {
 }
 
 #[test]
+fn a_codec_that_is_not_built_in_is_refused_by_name() {
+    let file = container(Codec::Deflate(DeflateSettings::default()), &["acme"]);
+    let at = file
+        .windows(8)
+        .position(|window| window == b"\x0edeflate")
+        .unwrap();
+    let file = [&file[..at], b"\x12zstandard", &file[at + 8..]].concat();
+    let message = read_container(&file[..]).err().unwrap().message;
+    assert!(
+        message.contains("zstandard") && message.contains("deflate"),
+        "{message}"
+    );
+}
+
+#[test]
 fn empty_blocks_do_not_end_a_container_file() {
     let file = container(Codec::Null, &["acme"]);
     let marker = &file[file.len() - 16..];

@@ -141,6 +141,34 @@ fn damaged_schemas() {
 }
 
 #[test]
+fn schemas_with_attributes_out_of_place() {
+    let keys = ["type", "name", "namespace", "size", "items", "values", "symbols", "fields", "logicalType", "precision", "default", "aliases"];
+    let values = serde_json::json!([
+        true, null, -1, 1.5, "", "x", "a.b", "string", "enum", "fixed", "decimal", [], [null], {},
+        {"type": "fixed", "name": "F", "size": 1},
+    ]);
+    let record = framed(7, &event_bytes(Encoder::Avro, &release(order()))[10..]);
+    let order: serde_json::Value = serde_json::from_str(Schema::Order.text()).unwrap();
+    for place in ["", "/fields/0", "/fields/2/type"] {
+        for key in keys {
+            for value in values.as_array().unwrap() {
+                let mut schema = order.clone();
+                schema.pointer_mut(place).unwrap()[key] = value.clone();
+                let schema = schema.to_string();
+                let referring = SchemaAnswer::Avro { text: r#""millrace.Order""#.into(), references: vec![schema.clone()] };
+                for answer in [avro(&schema), referring] {
+                    survives(schema.as_bytes(), || {
+                        let mut decoder = Decoder::default();
+                        decoder.learn(SchemaRef::Id(7), &answer);
+                        decoder.event(&record, None)
+                    });
+                }
+            }
+        }
+    }
+}
+
+#[test]
 fn damaged_container_files() {
     let codecs = [Codec::Null, Codec::Deflate(DeflateSettings::default())];
     let seeds = codecs.map(|codec| container(codec, &["acme"; 30]));
