@@ -23,16 +23,22 @@ pub(super) fn set_limits() {
 }
 
 /// Parses a writer's schema and those that it refers to.
-pub(super) fn parse(text: &str, references: &[String]) -> Result<(AvroSchema, Vec<AvroSchema>), Rejection> {
+pub(super) fn parse(
+    text: &str,
+    references: &[String],
+) -> Result<(AvroSchema, Vec<AvroSchema>), Rejection> {
     set_limits();
     for reference in references {
         // The library panics on some others.
         let json: serde_json::Value = serde_json::from_str(reference).map_err(unusable)?;
         if !matches!(json["type"].as_str(), Some("record" | "enum" | "fixed")) {
-            return Err(unusable("it refers to a schema that is no record, enum or fixed"));
+            return Err(unusable(
+                "it refers to a schema that is no record, enum or fixed",
+            ));
         }
     }
-    let (schema, references) = AvroSchema::parse_str_with_list(text, references).map_err(unusable)?;
+    let (schema, references) =
+        AvroSchema::parse_str_with_list(text, references).map_err(unusable)?;
     reader(&schema, &references)?;
     Ok((schema, references))
 }

@@ -142,7 +142,20 @@ fn damaged_schemas() {
 
 #[test]
 fn schemas_with_attributes_out_of_place() {
-    let keys = ["type", "name", "namespace", "size", "items", "values", "symbols", "fields", "logicalType", "precision", "default", "aliases"];
+    let keys = [
+        "type",
+        "name",
+        "namespace",
+        "size",
+        "items",
+        "values",
+        "symbols",
+        "fields",
+        "logicalType",
+        "precision",
+        "default",
+        "aliases",
+    ];
     let values = serde_json::json!([
         true, null, -1, 1.5, "", "x", "a.b", "string", "enum", "fixed", "decimal", [], [null], {},
         {"type": "fixed", "name": "F", "size": 1},
@@ -155,7 +168,10 @@ fn schemas_with_attributes_out_of_place() {
                 let mut schema = order.clone();
                 schema.pointer_mut(place).unwrap()[key] = value.clone();
                 let schema = schema.to_string();
-                let referring = SchemaAnswer::Avro { text: r#""millrace.Order""#.into(), references: vec![schema.clone()] };
+                let referring = SchemaAnswer::Avro {
+                    text: r#""millrace.Order""#.into(),
+                    references: vec![schema.clone()],
+                };
                 for answer in [avro(&schema), referring] {
                     survives(schema.as_bytes(), || {
                         let mut decoder = Decoder::default();
