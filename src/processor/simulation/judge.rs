@@ -5,14 +5,12 @@ use std::sync::Arc;
 
 use super::log::Topic;
 use super::world::{Note, World};
-use crate::analysis::audit::{self, Case, Claim, Input, Load, audit};
-use crate::model::{
-    Assignment, Cancellation, Decision, Event, Name, PlantConfig, Policy, Refusal, Timestamp,
-};
+use crate::analysis::audit::{Case, Input, audit};
+use crate::model::{Decision, Event, Name, PlantConfig, Policy, Refusal, Timestamp};
 use crate::processor::{Plant, Restorer};
 use crate::scheduler::Scheduler;
 use crate::settings::Clock;
-use crate::wire::{self, Decoder, Published, PublishedKind};
+use crate::wire::{self, Decoder, Published};
 
 /// One plant as a scheduler runs it that meets no fault and is never stored.
 struct Reference {
@@ -219,7 +217,7 @@ fn judge_plant(
         changes: &reference.changes,
         ..Case::new(&reference.first_config, &reference.inputs)
     };
-    let verdict = audit(case, published.iter().map(claim).collect());
+    let verdict = audit(case, published.iter().cloned().map(Into::into).collect());
     if let Some(violation) = verdict.violations.first() {
         return Err(format!("the audit finds: {violation}"));
     }
@@ -271,45 +269,6 @@ fn judge_plant(
         })?;
     }
     Ok(())
-}
-
-fn claim(published: &Published) -> audit::Published {
-    let customer = published.customer.clone();
-    let claim = match published.kind.clone() {
-        PublishedKind::Assignment {
-            action,
-            machine,
-            machine_name,
-            order_id,
-        } => Claim::Assignment(Assignment {
-            action,
-            machine,
-            machine_name,
-            order_id,
-            customer,
-        }),
-        PublishedKind::Cancellation { order_id } => {
-            Claim::Cancellation(Cancellation { order_id, customer })
-        }
-        PublishedKind::Delivery {
-            order_ids,
-            cost,
-            part,
-            parts,
-            ..
-        } => Claim::Delivery(Load {
-            customer,
-            order_ids,
-            cost,
-            part,
-            parts,
-        }),
-    };
-    audit::Published {
-        seq: published.seq,
-        at: published.at,
-        claim,
-    }
 }
 
 /// Each bad record is on the rejected topic once, with its bytes, origin and reason.
