@@ -322,7 +322,7 @@ mod tests {
             let game = play(policy, machines, Constants { p: 2, c: 4, k: 2 }).unwrap();
             assert_eq!(game.events.len() % machines as usize, 0);
             let events = game.events.iter().map(|event| (event, None));
-            assert!(lower_bound(&plant(policy, machines), events, 0).unwrap() <= game.offline_cost);
+            assert!(lower_bound(&plant(policy, machines), events).unwrap() <= game.offline_cost);
         }
     }
 

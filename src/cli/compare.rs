@@ -4,8 +4,8 @@ use std::io::{self, Write};
 
 use anyhow::{Result, bail};
 
+use super::console::{replaying_bar, warn};
 use super::log_args::LogArgs;
-use super::replay::{progress_bar, warn};
 use super::settings_args::TermsArgs;
 use super::usage;
 use crate::model::{Money, Policy};
@@ -60,7 +60,7 @@ pub(super) fn run(args: Args) -> Result<()> {
     }
     let variants = args.variants(&policies);
     let log = args.log.read()?;
-    let progress = progress_bar();
+    let progress = replaying_bar();
     let study = Study::new(&log, &plants, !args.no_bound, progress.clone());
     let trials = study.compare(&variants);
     progress.finish_and_clear();
@@ -84,7 +84,7 @@ pub(super) fn run(args: Args) -> Result<()> {
             }
         }
     }
-    warn(&warnings);
+    warnings.iter().for_each(warn);
 
     let mut out = io::stdout().lock();
     match args.format {

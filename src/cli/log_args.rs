@@ -1,12 +1,11 @@
 //! The flags that say how to read an order log.
 
-use std::io::{self, Write};
 use std::path::PathBuf;
 
 use encoding_rs::Encoding;
-use indicatif::{ProgressBar, ProgressStyle};
 use jiff::tz::{Offset, TimeZone};
 
+use super::console::{note, reading_bar};
 use crate::model::Millis;
 use crate::order_log::{self, ColumnChoice, DecimalMark, Log, Options, RepeatedHour, TimeFormat};
 
@@ -65,19 +64,14 @@ pub(super) struct LogArgs {
 impl LogArgs {
     /// Reads the log, and says on standard error how it was read.
     pub(super) fn read(&self) -> anyhow::Result<Log> {
-        // It draws nothing unless standard error is a terminal.
-        let style = ProgressStyle::with_template("Reading {wide_bar} {bytes} of {total_bytes}")?;
-        let bar = ProgressBar::no_length().with_style(style);
+        let bar = reading_bar();
         let log = order_log::read_log(&self.logs, &self.options(), &|done, size| {
             bar.set_length(size);
             bar.set_position(done);
         });
         bar.finish_and_clear();
         let log = log?;
-        for account in &log.accounts {
-            // A closed standard error is no reason to withhold the results.
-            let _ = writeln!(io::stderr(), "{account}");
-        }
+        log.accounts.iter().for_each(note);
         Ok(log)
     }
 

@@ -1,8 +1,9 @@
-//! The command line: one small file per subcommand, wiring only.
+//! The command line: a small module for each subcommand, wiring only.
 
 mod audit;
 mod compare;
 mod completions;
+mod console;
 mod demo;
 mod generate;
 mod log_args;
@@ -14,7 +15,7 @@ mod settings_args;
 mod state;
 mod tail;
 
-use std::io::{self, Write};
+use std::io;
 use std::process::ExitCode;
 
 use clap::Parser;
@@ -76,8 +77,7 @@ pub fn main() -> ExitCode {
     if logging.is_json() {
         tracing::error!("{error:#}");
     } else {
-        // If standard error is closed too, the exit status is all that can be said.
-        let _ = writeln!(io::stderr(), "error: {error:#}");
+        console::note(format_args!("error: {error:#}"));
     }
     ExitCode::from(if error.chain().any(is_usage) { 2 } else { 1 })
 }

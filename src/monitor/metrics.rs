@@ -11,11 +11,11 @@ use prometheus::{Histogram, HistogramOpts, IntCounter, IntCounterVec, Opts, Text
 use super::partition::{Partition, State, Vitals};
 use super::plants::{Baseline, Plant};
 use super::{Monitor, lock};
-use crate::model::Timestamp;
 use crate::processor::Rejected;
 use crate::report::plant_metrics::{
     Kind, LEAD_TIME_HELP, LEAD_TIME_NAME, LeadTimes, PLANT_METRICS,
 };
+use crate::report::seconds;
 
 const LATENCY_BOUNDS_S: [f64; 15] = [
     0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0, 30.0, 120.0, 600.0,
@@ -179,7 +179,6 @@ impl Scrape {
                 (vitals.state.code() == code).into(),
             );
         }
-        let seconds = |at: Timestamp| at.as_millis() as f64 / 1e3;
         for (name, help, value) in [
             (
                 "millrace_partition_plants",
@@ -194,12 +193,12 @@ impl Scrape {
             (
                 "millrace_last_commit_timestamp_seconds",
                 "When the partition last committed.",
-                vitals.last_commit_at.map(seconds),
+                vitals.last_commit_at.map(|at| seconds(at.wide())),
             ),
             (
                 "millrace_snapshot_timestamp_seconds",
                 "When the newest snapshot was taken.",
-                vitals.snapshot.map(|(at, _)| seconds(at)),
+                vitals.snapshot.map(|(at, _)| seconds(at.wide())),
             ),
             (
                 "millrace_snapshot_size_bytes",

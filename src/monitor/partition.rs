@@ -10,6 +10,7 @@ use super::plants::Plants;
 use super::{Monitor, lock, wall_time};
 use crate::model::{Name, Timestamp};
 use crate::processor::{Committed, PlantReport, Processor, Rejected};
+use crate::report::seconds;
 use crate::scheduler::Scheduler;
 
 /// A flood of bad records must not become a flood of log lines.
@@ -169,7 +170,7 @@ impl PartitionMonitor {
         instruments.commit_time.observe(took.as_secs_f64());
         if let Some(oldest) = oldest_input {
             let delay_ms = (now - oldest).as_millis().max(0);
-            instruments.decision_delay.observe(delay_ms as f64 / 1e3);
+            instruments.decision_delay.observe(seconds(delay_ms.into()));
         }
         for rejected in &work.rejections {
             self.rejected(rejected);

@@ -1,7 +1,7 @@
 //! An order log in memory.
 
 use super::account::Account;
-use crate::model::{Event, Millis, Timestamp};
+use crate::model::{Command, Event, Millis, Timestamp};
 
 /// The events of one or more files, and what the files say besides.
 #[derive(Debug, Default)]
@@ -24,6 +24,12 @@ impl Log {
             ..Self::default()
         }
         .sorted()
+    }
+
+    /// Whether the floor's own `order_finished` events are in it. If not, a replay plays the floor.
+    pub(crate) fn has_reports(&self) -> bool {
+        let is_report = |event: &Event| matches!(event.command, Command::Finish(_));
+        self.events.iter().any(is_report)
     }
 
     pub(super) fn sorted(mut self) -> Self {

@@ -119,7 +119,8 @@ fn percentile(times_ms: &mut [i64], percent: usize) -> Option<f64> {
     Some(seconds((*times_ms.select_nth_unstable(rank).1).into()))
 }
 
-pub(super) fn seconds(millis: i128) -> f64 {
+/// Milliseconds as the seconds that every output shows.
+pub(crate) fn seconds(millis: i128) -> f64 {
     millis as f64 / 1e3
 }
 
@@ -133,5 +134,18 @@ mod tests {
         assert_eq!(percentile(&mut times, 50), Some(2.0));
         assert_eq!(percentile(&mut times, 95), Some(4.0));
         assert_eq!(percentile(&mut [], 50), None);
+    }
+
+    #[test]
+    fn the_bound_is_withheld_while_an_order_is_unfinished() {
+        for (unfinished, shown) in [(0, Some(11.0)), (1, None)] {
+            let mut figures = Figures {
+                unfinished,
+                ..Figures::default()
+            };
+            figures.set_bound(Ok(11.0));
+            assert_eq!(figures.lower_bound, shown);
+            assert_eq!(figures.lower_bound_withheld.is_some(), shown.is_none());
+        }
     }
 }

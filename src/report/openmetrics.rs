@@ -3,12 +3,11 @@
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 
-use super::figures::seconds;
 use super::plant_metrics::{
     Kind, LEAD_TIME_HELP, LEAD_TIME_NAME, LeadTimes, PLANT_METRICS, PlantFigures,
 };
 use super::words::count;
-use super::{Study, Trial};
+use super::{Study, Trial, seconds};
 use crate::analysis::replay::Observer;
 use crate::model::{Decision, Millis, Name, Timestamp};
 use crate::scheduler::Scheduler;

@@ -2,6 +2,7 @@
 
 use std::ops::AddAssign;
 
+use super::seconds;
 use crate::model::{Decision, DecisionKind, Ledger};
 use crate::scheduler::{Scheduler, Status};
 
@@ -81,10 +82,6 @@ plant_metrics! {
         |plant| plant.status.machines_up as f64;
     Gauge "millrace_open_waiting_cost", "Waiting cost that open orders had run up at the plant's last event.",
         |plant| plant.status.open_waiting_cost.to_f64();
-}
-
-fn seconds(millis: i128) -> f64 {
-    millis as f64 / 1e3
 }
 
 pub(crate) const LEAD_TIME_NAME: &str = "millrace_lead_time_seconds";

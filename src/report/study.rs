@@ -69,11 +69,10 @@ pub(crate) struct Study<'a> {
 impl<'a> Study<'a> {
     /// Each replay lengthens `progress` by the log's events, and moves it on as it plays them.
     pub fn new(log: &'a Log, plants: &'a Plants, with_bound: bool, progress: ProgressBar) -> Self {
-        let is_report = |event: &Event| matches!(event.command, Command::Finish(_));
         Self {
             log,
             plants,
-            reports: match log.events.iter().any(is_report) {
+            reports: match log.has_reports() {
                 true => Reports::InLog,
                 false => Reports::Simulated,
             },
@@ -252,7 +251,7 @@ impl<'a> Study<'a> {
                 (event, self.real_work(plant, position))
             });
             // Unfinished orders differ from trial to trial, so `set_bound` looks at those.
-            lower_bound(&plant.config, events, 0).map_err(|reason| reason.to_string())
+            lower_bound(&plant.config, events).map_err(|reason| reason.to_string())
         };
         plants.iter().map(bound_of).collect()
     }

@@ -23,8 +23,6 @@ const DEAREST_TRIP: i128 = SCALE << 70;
 /// Why no bound is given.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
 pub(crate) enum Withheld {
-    #[error("some orders never leave, so the cost is not that of a whole schedule")]
-    Unfinished,
     #[error(
         "reports from the floor finish the orders, so the work that they need is unknown; \
          add an actual_processing_time column"
@@ -35,15 +33,11 @@ pub(crate) enum Withheld {
 /// What no schedule of one plant's `events` can cost less than, with or without knowing the future.
 ///
 /// The events come in time order, each order with its actual processing time if the log has one.
-/// `open_orders` is how many the schedule under comparison left unfinished.
+/// It counts every order, so it says nothing of a schedule that leaves some unfinished.
 pub(crate) fn lower_bound<'a>(
     config: &PlantConfig,
     events: impl IntoIterator<Item = (&'a Event, Option<Millis>)>,
-    open_orders: usize,
 ) -> Result<Money, Withheld> {
-    if open_orders > 0 {
-        return Err(Withheld::Unfinished);
-    }
     let demand = Demand::of(config, events)?;
     let scaled = Relaxation::new(config, &demand).best_mixture();
     let rate = config.waiting_cost_per_hour;

@@ -30,7 +30,7 @@ fn plant(machines: u32) -> PlantConfig {
 }
 
 fn bound(config: &PlantConfig, events: &[Event]) -> Result<f64, Withheld> {
-    lower_bound(config, events.iter().map(|event| (event, None)), 0).map(Money::to_f64)
+    lower_bound(config, events.iter().map(|event| (event, None))).map(Money::to_f64)
 }
 
 #[test]
@@ -76,10 +76,9 @@ fn the_bound_is_withheld_where_it_would_mislead() {
         ..plant(1)
     };
     let event = order(0, "a", "acme", 5);
-    let bound = |actual, open| lower_bound(&reported, [(&event, actual)], open);
-    assert_eq!(bound(None, 0), Err(Withheld::WorkUnknown));
-    assert_eq!(bound(Some(Millis::SECOND), 1), Err(Withheld::Unfinished));
-    assert_eq!(bound(Some(Millis::SECOND), 0), Ok(Money::from_units(11)));
+    let bound = |actual| lower_bound(&reported, [(&event, actual)]);
+    assert_eq!(bound(None), Err(Withheld::WorkUnknown));
+    assert_eq!(bound(Some(Millis::SECOND)), Ok(Money::from_units(11)));
 }
 
 #[test]

@@ -108,8 +108,11 @@ fn no_schedule_costs_less_than_the_lower_bound() {
             Step::Change(_) => None,
         });
         let cost = scheduler.ledger().total_cost();
-        match lower_bound(&floor.config, events, scheduler.open_orders().len()) {
-            Ok(bound) if bound > cost => Err(format!("a bound of {bound} on a cost of {cost}")),
+        let is_whole = scheduler.open_orders().is_empty();
+        match lower_bound(&floor.config, events) {
+            Ok(bound) if is_whole && bound > cost => {
+                Err(format!("a bound of {bound} on a cost of {cost}"))
+            }
             _ => Ok(()),
         }
     });

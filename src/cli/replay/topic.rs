@@ -2,7 +2,7 @@
 
 use anyhow::{Result, ensure};
 
-use super::warn;
+use crate::cli::console::warn;
 use crate::cli::settings_args::SettingsArgs;
 use crate::kafka::scan::{Bound, Stretch, read_events};
 use crate::order_log::Log;
@@ -49,7 +49,7 @@ impl TopicArgs {
         };
         let found = read_events(&settings, topic, stretch)?;
         for (cause, records) in &found.unreadable {
-            warn(&[format!("{topic}: records left out as {cause}: {records}")]);
+            warn(format!("{topic}: records left out as {cause}: {records}"));
         }
         ensure!(
             !found.events.is_empty(),

@@ -5,6 +5,7 @@ use serde_json::{Value, json};
 use crate::model::{Name, Reason, Timestamp};
 use crate::monitor::history::{History, Trip};
 use crate::monitor::plants::Standing;
+use crate::report::seconds;
 use crate::scheduler::{Forecast, OrderStage, OrderView};
 
 /// What a plant has done and holds, as committed.
@@ -33,7 +34,7 @@ pub(super) fn summary(standing: &Standing, partition: i32) -> Value {
             "cancelled": ledger.orders_cancelled,
         },
         "deliveries": ledger.deliveries,
-        "lead_time_s": ledger.lead_time_ms() as f64 / 1e3,
+        "lead_time_s": seconds(ledger.lead_time_ms()),
         "waiting_cost": ledger.waiting_cost().to_f64(),
         "delivery_cost": ledger.delivery_cost.to_f64(),
         "total_cost": ledger.total_cost().to_f64(),

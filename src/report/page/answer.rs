@@ -4,7 +4,7 @@ use super::Findings;
 use super::html::{Text, each};
 use crate::model::{DeliveryRule, Policy, ProductionRule};
 use crate::report::words::{UNKNOWN, count, duration, percent, percent_at_most, round_money};
-use crate::report::{Figures, Trial};
+use crate::report::{Figures, Trial, seconds};
 
 /// What the page calls [`Policy::BASELINE`].
 pub(super) const UNSCHEDULED: &str = "without scheduling";
@@ -168,7 +168,7 @@ pub(super) fn gloss(label: &str) -> String {
         DeliveryRule::Phased => format!("{production}; sent batch by batch"),
         DeliveryRule::Immediate => format!("{production}; each sent at once"),
         DeliveryRule::Every(period) => {
-            let period = duration(period.as_millis() as f64 / 1e3);
+            let period = duration(seconds(period.wide()));
             format!("{production}; a truck every {period}")
         }
     }

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use super::timeline::Timeline;
 use crate::analysis::replay::Observer;
 use crate::model::{Decision, DecisionKind, Millis, Name, Timestamp};
-use crate::report::Trial;
 use crate::report::plant_metrics::LeadTimes;
+use crate::report::{Trial, seconds};
 use crate::scheduler::Scheduler;
 
 /// More would blur into a band at the width of a chart.
@@ -130,7 +130,7 @@ impl Observer for Detail<'_> {
         if let DecisionKind::Delivery(delivery) = &decision.kind {
             let orders = delivery.orders.iter();
             let lead_time_ms: i128 = orders.map(|o| (decision.at - o.released_at).wide()).sum();
-            let lead_time_s = lead_time_ms as f64 / 1e3;
+            let lead_time_s = seconds(lead_time_ms);
             let costs = self.customers.entry(delivery.customer.clone()).or_default();
             costs.orders += delivery.orders.len() as u64;
             costs.trips += 1;

@@ -12,7 +12,7 @@ use jiff::tz::TimeZone;
 
 use super::study::USUAL_POLICIES;
 use super::words::{counted, duration, local_time};
-use super::{Figures, Study, Trial, Variant, tables, unfinished_orders, warnings};
+use super::{Figures, Study, Trial, Variant, seconds, tables, unfinished_orders, warnings};
 use crate::model::{ConfigError, Policy};
 use detail::{Detail, Period};
 use html::Text;
@@ -88,7 +88,7 @@ pub(crate) fn render(
         policies = sections::policies(&findings),
         figures = sections::figures(&findings),
         legend = charts::legend(&details),
-        step = duration(period.step.as_millis() as f64 / 1e3),
+        step = duration(seconds(period.step.wide())),
         cost_chart = charts::over_time(&details, period, zone, |level| level.cost),
         backlog_chart = charts::over_time(&details, period, zone, |level| level.open_orders),
         lead_times = sections::lead_times(&details),

@@ -10,8 +10,8 @@ use super::detail::CustomerCosts;
 use super::html::{Text, embedded_json};
 use crate::analysis::replay::PlantOutcome;
 use crate::model::{Action, Assignment, Decision, DecisionKind, Name, Reason, Timestamp};
-use crate::report::Trial;
 use crate::report::words::{count, duration, local_time};
+use crate::report::{Trial, seconds};
 
 /// Bytes for jobs, trips and their names. The slices take at most 0.5 MB more.
 const ROOM: usize = 3_000_000;
@@ -166,7 +166,7 @@ impl Timeline {
                 " To keep the file small, single jobs and trips end on {}. From there on the \
                  timeline is aggregated: the darker a slice of {}, the busier.",
                 local_time(cut_at, zone, "%-d %b %Y at %H:%M"),
-                duration(self.slice_ms as f64 / 1e3)
+                duration(seconds(self.slice_ms.into()))
             );
         }
         Text(&note).to_string()

@@ -16,7 +16,6 @@ fn bound(instance: &Instance) -> Money {
     lower_bound(
         &instance.config(SRPT_D),
         events.iter().map(|event| (event, None)),
-        0,
     )
     .unwrap()
 }

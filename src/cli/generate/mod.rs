@@ -11,6 +11,7 @@ use super::usage;
 use crate::analysis::synthetic::Recipe;
 use crate::model::limits::{MAX_COST, MAX_DURATION, MAX_MACHINES, MAX_TIME, MIN_TIME};
 use crate::model::{Command, Event, Millis, Money, Timestamp};
+use crate::report::seconds;
 use crate::wire;
 
 /// Write a made-up order log; the same flags always give the same log
@@ -140,7 +141,7 @@ fn write_row(event: &Event, with_plant: bool, out: &mut impl Write) -> io::Resul
         return Ok(());
     };
     let (id, customer) = (order.id.as_str(), order.customer.as_str());
-    let seconds = order.processing_time.as_millis() as f64 / 1e3;
+    let seconds = seconds(order.processing_time.wide());
     write!(out, "{id},{},{customer},{seconds}", instant(event.at))?;
     if let Some(cost) = order.delivery_cost {
         write!(out, ",{cost}")?;

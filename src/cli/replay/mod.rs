@@ -4,9 +4,9 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use anyhow::{Result, bail};
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use jiff::tz::TimeZone;
 
+use super::console::{replaying_bar, warn};
 use super::log_args::LogArgs;
 use super::settings_args::SettingsArgs;
 use crate::model::Millis;
@@ -76,7 +76,7 @@ pub(super) fn run(args: Args) -> Result<()> {
     let [events, html, openmetrics] = paths.map(|path| path.map(Output::create).transpose());
     let (events, html, openmetrics) = (events?, html?, openmetrics?);
 
-    let progress = progress_bar();
+    let progress = replaying_bar();
     let study = Study::new(&log, &plants, !args.no_bound, progress.clone());
     let trial = match events {
         Some(file) => trial_with_events(&study, file)?,
@@ -94,7 +94,9 @@ pub(super) fn run(args: Args) -> Result<()> {
     }
     progress.finish_and_clear();
 
-    warn(&report::warnings(&trial, history.as_ref()));
+    report::warnings(&trial, history.as_ref())
+        .iter()
+        .for_each(warn);
     let mut out: Box<dyn Write> = match paths.into_iter().flatten().any(output::is_stdout) {
         true => Box::new(io::stderr().lock()),
         false => Box::new(io::stdout().lock()),
@@ -150,20 +152,5 @@ fn sample_step(text: &str) -> Result<Millis, String> {
     match text.parse::<Millis>().map_err(|error| error.to_string())? {
         step if (Millis::SECOND..=Millis::DAY).contains(&step) => Ok(step),
         _ => Err("it is out of range; give 1s to 1d".into()),
-    }
-}
-
-/// A bar on standard error, drawn only if that is a terminal.
-pub(super) fn progress_bar() -> ProgressBar {
-    let style = ProgressStyle::with_template("replaying {wide_bar} {percent:>3}%");
-    ProgressBar::new(0)
-        .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
-        .with_finish(ProgressFinish::AndClear)
-}
-
-pub(super) fn warn(warnings: &[String]) {
-    for warning in warnings {
-        // A closed standard error is no reason to withhold the results.
-        let _ = writeln!(io::stderr(), "warning: {warning}");
     }
 }

@@ -1,0 +1,31 @@
+//! What commands say on standard error while they work.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+/// Writes a line. A closed standard error is no reason to stop or to withhold the results.
+pub(super) fn note(line: impl Display) {
+    let _ = writeln!(io::stderr(), "{line}");
+}
+
+pub(super) fn warn(warning: impl Display) {
+    note(format_args!("warning: {warning}"));
+}
+
+pub(super) fn reading_bar() -> ProgressBar {
+    bar("Reading {wide_bar} {bytes} of {total_bytes}")
+}
+
+pub(super) fn replaying_bar() -> ProgressBar {
+    bar("replaying {wide_bar} {percent:>3}%")
+}
+
+/// Drawn only on a terminal, and cleared when it is dropped.
+fn bar(template: &str) -> ProgressBar {
+    let style = ProgressStyle::with_template(template);
+    ProgressBar::new(0)
+        .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
+        .with_finish(ProgressFinish::AndClear)
+}
