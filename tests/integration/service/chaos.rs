@@ -27,7 +27,7 @@ enum Fault {
     Freeze,
     /// SIGTERM, and a new instance joins.
     Leave,
-    /// `kill -9` of the leader of a state partition, which then starts again.
+    /// The leader of a state partition goes away and starts again.
     Broker,
 }
 
@@ -167,6 +167,21 @@ impl Fleet<'_> {
     }
 }
 
+/// Kafka 4.4.0 drops the markers of a transaction whose partition has no leader at that moment
+/// (KAFKA-20734). It is then no longer atomic, so the run could say nothing about the service.
+fn assert_no_marker_was_dropped(cluster: &OwnCluster) {
+    for node in 1..=cluster.brokers.split(',').count() {
+        let log = std::fs::read_to_string(cluster.file(&format!("{node}/log"))).unwrap();
+        let dropped = log
+            .lines()
+            .find(|line| line.contains("likely deleted already and hence can be skipped"));
+        assert_eq!(
+            dropped, None,
+            "the broker broke a transaction; see docs/faults.md"
+        );
+    }
+}
+
 /// The instances' faults go on while the broker is away.
 fn restart_a_leader<'scope>(
     scope: &'scope Scope<'scope, '_>,
@@ -179,14 +194,21 @@ fn restart_a_leader<'scope>(
             .choice(site.admin.leaders("state"))
             .filter(|&id| id > 0)
     });
-    cluster.control(&format!("kill --node {leader}"));
+    // A lone broker that is killed often meets KAFKA-20734 as it comes back.
+    let how = if cluster.brokers.contains(',') {
+        "kill"
+    } else {
+        "stop"
+    };
+    cluster.control(&format!("{how} --node {leader}"));
+    assert_no_marker_was_dropped(cluster);
     scope.spawn(|| cluster.control("start"))
 }
 
 #[test]
 #[ignore = "needs Java for a Kafka broker; run scripts/test"]
 fn no_order_is_lost_and_no_decision_doubled_under_faults() {
-    let (seed, brokers) = (setting("SEED", 1), setting("BROKERS", 1));
+    let (seed, brokers) = (setting("SEED", 1), setting("BROKERS", 3));
     let mut random = fastrand::Rng::with_seed(seed);
     let plan = plan(setting("FAULTS", 10) as usize, &mut random);
     let cluster = OwnCluster::start(&format!("--nodes {brokers}"));
@@ -230,6 +252,7 @@ fn no_order_is_lost_and_no_decision_doubled_under_faults() {
         orders.len() as i64,
         "orders on the topic, and sent"
     );
+    assert_no_marker_was_dropped(&cluster);
     fleet.await_deliveries(orders.len());
     site.await_read();
     // Whatever would repeat a decision has its chance before the topics are judged.
