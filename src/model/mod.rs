@@ -13,6 +13,7 @@ mod money;
 mod name;
 mod policy;
 mod reason;
+mod text;
 mod time;
 
 pub(crate) use calendar::{Calendar, Shift};
@@ -24,6 +25,7 @@ pub use money::Money;
 pub use name::Name;
 pub use policy::{DeliveryRule, Policy, ProductionRule};
 pub use reason::Reason;
+pub(crate) use text::{count, counted, grouped, quoted, seconds};
 pub use time::{Millis, Timestamp};
 
 /// Text or a number that is not a valid value of its type. The message gives the cause and the
@@ -31,14 +33,6 @@ pub use time::{Millis, Timestamp};
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
 pub struct InvalidValue(pub(crate) String);
-
-/// A user's text as it may appear in a message: quoted, escaped and cut short.
-pub(crate) fn quoted(text: &str) -> String {
-    match text.char_indices().nth(60) {
-        Some((cut, _)) => format!("{:?}...", &text[..cut]),
-        None => format!("{text:?}"),
-    }
-}
 
 /// A plain decimal number times `scale`, rounded to the nearest whole.
 fn scaled_decimal(text: &str, scale: i128) -> Option<i128> {

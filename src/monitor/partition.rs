@@ -8,9 +8,8 @@ use tracing::{debug, error, info, warn};
 use super::forks::ForkDesk;
 use super::plants::Plants;
 use super::{Monitor, lock, wall_time};
-use crate::model::{Name, Timestamp};
+use crate::model::{Name, Timestamp, seconds};
 use crate::processor::{Committed, PlantReport, Processor, Rejected};
-use crate::report::seconds;
 use crate::scheduler::Scheduler;
 
 /// A flood of bad records must not become a flood of log lines.

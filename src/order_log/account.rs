@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-use super::error::{Place, counted};
+use super::error::Place;
 use super::field::Field;
-use crate::model::quoted;
+use crate::model::{counted, quoted};
 
 /// The format, columns, units and rows of one file.
 #[derive(Debug, Default)]
@@ -51,12 +51,21 @@ impl Account {
 
 impl fmt::Display for Account {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Read {}: {}", self.file, counted(self.orders, "order"))?;
+        write!(
+            f,
+            "Read {}: {}",
+            self.file,
+            counted(self.orders, "order", "orders")
+        )?;
         if self.zero_length > 0 {
             write!(f, " ({} of zero length)", self.zero_length)?;
         }
         if self.other_events > 0 {
-            write!(f, " and {}", counted(self.other_events, "other event"))?;
+            write!(
+                f,
+                " and {}",
+                counted(self.other_events, "other event", "other events")
+            )?;
         }
         let mut line = |label: &str, text: &str| write!(f, "\n  {label:<16} {text}");
         line("format", &self.form.join(", "))?;
@@ -69,7 +78,7 @@ impl fmt::Display for Account {
         for Skipped { cause, rows, first } in &self.skipped {
             let column = first.column.as_deref();
             let column = column.map_or_else(String::new, |name| format!("{} is ", quoted(name)));
-            let (rows, first) = (counted(*rows, "row"), first.position);
+            let (rows, first) = (counted(*rows, "row", "rows"), first.position);
             line(
                 "left out",
                 &format!("{rows}: {column}{cause} (first at {first})"),

@@ -8,13 +8,13 @@ use hashbrown::HashMap;
 use super::account::Account;
 use super::cells::Values;
 use super::columns::{Headers, Layout};
-use super::error::{Fault, LogError, Problem, counted};
+use super::error::{Fault, LogError, Problem};
 use super::field::Field;
 use super::log::Log;
 use super::options::Options;
 use super::pass::{Table, read_file};
 use crate::model::limits::MAX_DURATION;
-use crate::model::{Command, Event, Millis, Name, Order, Timestamp, quoted};
+use crate::model::{Command, Event, Millis, Name, Order, Timestamp, counted, quoted};
 
 /// Reads the files at `paths` as one log. `progress` hears how many bytes of the present file
 /// have been read, and its size.
@@ -332,7 +332,7 @@ impl Orders<'_> {
         if numbered_ids > 0 {
             account.notes.push(format!(
                 "{} with the number of an earlier one; each is an order, with {} and so on added",
-                counted(numbered_ids, "row"),
+                counted(numbered_ids, "row", "rows"),
                 quoted("#2"),
             ));
         }

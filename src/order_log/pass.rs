@@ -5,13 +5,13 @@ use std::path::Path;
 use super::account::Account;
 use super::cells::{Conventions, Values, is_tidy};
 use super::columns::{Headers, Layout, Likeness, find_header};
-use super::error::{Fault, LogError, Place, Position, Problem, counted};
+use super::error::{Fault, LogError, Place, Position, Problem};
 use super::field::Field;
 use super::formats;
 use super::options::Options;
 use super::row::Row;
 use super::source::Source;
-use crate::model::{Command, Event, quoted};
+use crate::model::{Command, Event, counted, quoted};
 
 /// What a file is read into.
 pub(super) trait Table {
@@ -180,13 +180,15 @@ impl<'a, 'o, T: Table> Pass<'a, 'o, T> {
         let bad_rows = self.account.skipped_rows();
         if let Some(mut problem) = self.first_bad_row {
             if self.good_rows == 0 {
-                problem.cures.extend(
-                    (bad_rows > 1)
-                        .then(|| format!("none of its {} can be used", counted(bad_rows, "row"))),
-                );
+                problem.cures.extend((bad_rows > 1).then(|| {
+                    format!(
+                        "none of its {} can be used",
+                        counted(bad_rows, "row", "rows")
+                    )
+                }));
                 return Err(problem);
             } else if !self.options.skip_invalid {
-                let bad_rows = counted(bad_rows, "bad row");
+                let bad_rows = counted(bad_rows, "bad row", "bad rows");
                 problem.cures.push(format!(
                     "or add --skip-invalid to leave out the file's {bad_rows}"
                 ));

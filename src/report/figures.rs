@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use crate::analysis::replay::PlantOutcome;
-use crate::model::{Ledger, Money, PlantConfig};
+use crate::model::{Ledger, Money, PlantConfig, seconds};
 
 /// One schedule's figures. The field names are those of the JSON and CSV output; a figure that is
 /// not known is `null` or empty there.
@@ -117,11 +117,6 @@ fn shared<T: PartialEq>(plants: &[PlantOutcome], of: impl Fn(&PlantConfig) -> T)
 fn percentile(times_ms: &mut [i64], percent: usize) -> Option<f64> {
     let rank = (times_ms.len() * percent).div_ceil(100).checked_sub(1)?;
     Some(seconds((*times_ms.select_nth_unstable(rank).1).into()))
-}
-
-/// Milliseconds as the seconds that every output shows.
-pub(crate) fn seconds(millis: i128) -> f64 {
-    millis as f64 / 1e3
 }
 
 #[cfg(test)]

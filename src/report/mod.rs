@@ -14,6 +14,6 @@ mod study;
 pub(crate) mod tables;
 mod words;
 
-pub(crate) use figures::{Figures, seconds};
+pub(crate) use figures::Figures;
 pub(crate) use remarks::{unfinished_orders, warnings};
 pub(crate) use study::{Study, Trial, USUAL_POLICIES, Variant};

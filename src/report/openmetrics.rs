@@ -6,10 +6,9 @@ use std::io::{self, Write};
 use super::plant_metrics::{
     Kind, LEAD_TIME_HELP, LEAD_TIME_NAME, LeadTimes, PLANT_METRICS, PlantFigures,
 };
-use super::words::count;
-use super::{Study, Trial, seconds};
+use super::{Study, Trial};
 use crate::analysis::replay::Observer;
-use crate::model::{Decision, Millis, Name, Timestamp};
+use crate::model::{Decision, Millis, Name, Timestamp, count, seconds};
 use crate::scheduler::Scheduler;
 
 /// Keeps a replay's series apart from the live ones; the dashboards select by job.

@@ -2,8 +2,7 @@
 
 use std::ops::AddAssign;
 
-use super::seconds;
-use crate::model::{Decision, DecisionKind, Ledger};
+use crate::model::{Decision, DecisionKind, Ledger, seconds};
 use crate::scheduler::{Scheduler, Status};
 
 /// Everything that a plant's metrics are read from.

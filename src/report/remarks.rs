@@ -1,9 +1,9 @@
 //! What a reader must know before trusting the figures.
 
-use super::words::{count, counted, percent};
+use super::words::percent;
 use super::{Figures, Trial};
 use crate::analysis::replay::{Outcome, PlantOutcome};
-use crate::model::{Millis, PlantConfig, Shift, Timestamp};
+use crate::model::{Millis, PlantConfig, Shift, Timestamp, count, counted};
 
 /// Fewer orders than this are a burst, not a load.
 const FEWEST_FOR_A_LOAD: u64 = 20;

@@ -6,8 +6,9 @@ use std::io::{self, Write};
 use serde::Serialize;
 
 use super::history;
-use super::words::{UNKNOWN, count, counted, duration, money, percent, percent_at_most};
+use super::words::{UNKNOWN, duration, money, percent, percent_at_most};
 use super::{Figures, Trial};
+use crate::model::{count, counted};
 
 /// A column of the comparison, in the terminal and in the HTML report.
 pub(super) struct Column {

@@ -2,20 +2,10 @@
 
 use jiff::tz::TimeZone;
 
-use crate::model::Timestamp;
+use crate::model::{Timestamp, grouped};
 
 /// Stands where a figure is not known.
 pub(super) const UNKNOWN: &str = "-";
-
-/// `1,234,567`.
-pub(super) fn count(number: u64) -> String {
-    grouped(&number.to_string())
-}
-
-/// `1 order`, `2,000 orders`.
-pub(super) fn counted(number: u64, one: &str, many: &str) -> String {
-    format!("{} {}", count(number), if number == 1 { one } else { many })
-}
 
 /// `1,234.50`, in the plant's currency, whichever that is.
 pub(super) fn money(amount: f64) -> String {
@@ -67,26 +57,12 @@ pub(super) fn local_time(at: Timestamp, zone: &TimeZone, format: &str) -> String
     }
 }
 
-/// Puts commas into the whole part of a printed number.
-fn grouped(number: &str) -> String {
-    let mut text = number.to_owned();
-    let first = usize::from(number.starts_with('-'));
-    let mut end = number.find('.').unwrap_or(number.len());
-    while end > first + 3 {
-        end -= 3;
-        text.insert(end, ',');
-    }
-    text
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
 
     #[test]
     fn thousands_are_grouped() {
-        assert_eq!(count(999), "999");
-        assert_eq!(count(1_234_567), "1,234,567");
         assert_eq!(money(-123_456.789), "-123,456.79");
         assert_eq!(round_money(25.5), "25.50");
         assert_eq!(round_money(1_025.4), "1,025");

@@ -7,8 +7,7 @@ use anyhow::{Result, bail};
 use serde_json::json;
 
 use crate::analysis::audit::Verdict;
-use crate::model::{Ledger, Name};
-use crate::report::seconds;
+use crate::model::{Ledger, Name, seconds};
 
 /// How many violations the text shows; the JSON has the rest.
 const SHOWN: usize = 20;

@@ -10,8 +10,7 @@ use clap::value_parser;
 use super::usage;
 use crate::analysis::synthetic::Recipe;
 use crate::model::limits::{MAX_COST, MAX_DURATION, MAX_MACHINES, MAX_TIME, MIN_TIME};
-use crate::model::{Command, Event, Millis, Money, Timestamp};
-use crate::report::seconds;
+use crate::model::{Command, Event, Millis, Money, Timestamp, seconds};
 use crate::wire;
 
 /// Write a made-up order log; the same flags always give the same log

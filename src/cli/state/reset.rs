@@ -6,6 +6,7 @@ use std::io::{self, Write};
 use anyhow::{Context, Result, ensure};
 
 use super::{select, show, usage};
+use crate::cli::console::note;
 use crate::cli::settings_args::KafkaArgs;
 use crate::kafka::scan::Bound;
 use crate::kafka::state::StateTopic;
@@ -141,7 +142,7 @@ fn describe(
              loss of state, add --forget-plants"
         );
     }
-    writeln!(io::stderr(), "{}", lines.join("\n")).ok();
+    note(lines.join("\n"));
     Ok(())
 }
 

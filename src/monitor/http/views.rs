@@ -2,10 +2,9 @@
 
 use serde_json::{Value, json};
 
-use crate::model::{Name, Reason, Timestamp};
+use crate::model::{Name, Reason, Timestamp, seconds};
 use crate::monitor::history::{History, Trip};
 use crate::monitor::plants::Standing;
-use crate::report::seconds;
 use crate::scheduler::{Forecast, OrderStage, OrderView};
 
 /// What a plant has done and holds, as committed.

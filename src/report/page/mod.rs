@@ -11,9 +11,9 @@ mod timeline;
 use jiff::tz::TimeZone;
 
 use super::study::USUAL_POLICIES;
-use super::words::{counted, duration, local_time};
-use super::{Figures, Study, Trial, Variant, seconds, tables, unfinished_orders, warnings};
-use crate::model::{ConfigError, Policy};
+use super::words::{duration, local_time};
+use super::{Figures, Study, Trial, Variant, tables, unfinished_orders, warnings};
+use crate::model::{ConfigError, Policy, counted, seconds};
 use detail::{Detail, Period};
 use html::Text;
 use timeline::Timeline;

@@ -5,11 +5,11 @@ use super::answer::{UNSCHEDULED, gloss};
 use super::charts::SERIES;
 use super::detail::{CustomerCosts, Detail};
 use super::html::{Text, each, share};
-use crate::model::Name;
+use crate::model::{Name, count};
 use crate::report::Figures;
 use crate::report::plant_metrics::LeadTimes;
 use crate::report::tables::RESULTS;
-use crate::report::words::{UNKNOWN, count, duration, money, percent, round_money};
+use crate::report::words::{UNKNOWN, duration, money, percent, round_money};
 
 impl Findings<'_> {
     /// Every schedule of the same orders on the same machines, cheapest first.

@@ -9,9 +9,11 @@ use serde::Serialize;
 use super::detail::CustomerCosts;
 use super::html::{Text, embedded_json};
 use crate::analysis::replay::PlantOutcome;
-use crate::model::{Action, Assignment, Decision, DecisionKind, Name, Reason, Timestamp};
-use crate::report::words::{count, duration, local_time};
-use crate::report::{Trial, seconds};
+use crate::model::{
+    Action, Assignment, Decision, DecisionKind, Name, Reason, Timestamp, count, seconds,
+};
+use crate::report::Trial;
+use crate::report::words::{duration, local_time};
 
 /// Bytes for jobs, trips and their names. The slices take at most 0.5 MB more.
 const ROOM: usize = 3_000_000;

@@ -1,0 +1,49 @@
+//! Text and numbers as messages and outputs show them. Nothing that decides uses these.
+
+/// A user's text as it may appear in a message: quoted, escaped and cut short.
+pub(crate) fn quoted(text: &str) -> String {
+    match text.char_indices().nth(60) {
+        Some((cut, _)) => format!("{:?}...", &text[..cut]),
+        None => format!("{text:?}"),
+    }
+}
+
+/// `1,234,567`.
+pub(crate) fn count(number: u64) -> String {
+    grouped(&number.to_string())
+}
+
+/// `1 order`, `2,000 orders`.
+pub(crate) fn counted(number: u64, one: &str, many: &str) -> String {
+    format!("{} {}", count(number), if number == 1 { one } else { many })
+}
+
+/// Puts commas into the whole part of a printed number.
+pub(crate) fn grouped(number: &str) -> String {
+    let mut text = number.to_owned();
+    let first = usize::from(number.starts_with('-'));
+    let mut end = number.find('.').unwrap_or(number.len());
+    while end > first + 3 {
+        end -= 3;
+        text.insert(end, ',');
+    }
+    text
+}
+
+/// Milliseconds as the seconds that every output shows.
+pub(crate) fn seconds(millis: i128) -> f64 {
+    millis as f64 / 1e3
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn counts_are_grouped_and_agree_with_their_noun() {
+        assert_eq!(count(999), "999");
+        assert_eq!(count(1_234_567), "1,234,567");
+        assert_eq!(counted(1, "row", "rows"), "1 row");
+        assert_eq!(counted(2_291, "row", "rows"), "2,291 rows");
+    }
+}
