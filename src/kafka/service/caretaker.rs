@@ -49,8 +49,9 @@ impl Caretaker {
             // Weak, so that a slow broker does not keep a partition that has left on show.
             let held: Vec<_> = lock(leases).values().map(Arc::downgrade).collect();
             for lease in held.iter().filter_map(|lease| lease.upgrade()) {
-                if let Err(error) = self.look_after(&lease, layout, is_trim_due) {
-                    tracing::debug!(partition = lease.partition, %error, "could not measure the lag");
+                let trouble = self.look_after(&lease, layout, is_trim_due).err();
+                if let Some(progress) = &mut *lease.progress() {
+                    progress.unreachable = trouble.map(|error| error.to_string());
                 }
             }
         }
@@ -76,6 +77,12 @@ impl Caretaker {
         }
         let instance = Arc::clone(&self.instance);
         let topics = &instance.settings.topics;
+        if let Some(before) = progress.trim_state_before
+            && self.trim(&topics.state, lease.partition, before)
+            && let Some(progress) = &mut *lease.progress()
+        {
+            progress.trim_state_before.take_if(|asked| *asked == before);
+        }
         let mut lag = 0;
         for &(source, next) in &progress.positions {
             let (topic, partition) = locate(topics, lease.partition, source);
@@ -90,12 +97,6 @@ impl Caretaker {
             }
         }
         lease.monitor.lag(lag);
-        if let Some(before) = progress.trim_state_before
-            && self.trim(&topics.state, lease.partition, before)
-            && let Some(progress) = &mut *lease.progress()
-        {
-            progress.trim_state_before.take_if(|asked| *asked == before);
-        }
         Ok(())
     }
 

@@ -52,6 +52,8 @@ pub(super) struct Progress {
     pub trim_state_before: Option<i64>,
     /// Something that the caretaker saw and that a takeover must look into.
     pub doubt: Option<String>,
+    /// Why the caretaker cannot reach one of the sources. Their reader just falls silent.
+    pub unreachable: Option<String>,
 }
 
 pub(super) struct Lease {

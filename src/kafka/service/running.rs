@@ -81,6 +81,7 @@ pub(super) fn run(worker: &Worker, restored: Restored) -> Result<(), Halt> {
             .collect(),
         trim_state_before: None,
         doubt: None,
+        unreachable: None,
     });
     let mut running = Running {
         worker,
@@ -114,13 +115,7 @@ pub(super) fn run(worker: &Worker, restored: Restored) -> Result<(), Halt> {
 impl Running<'_> {
     fn step(&mut self) -> Result<(), Halt> {
         let lease = &self.worker.lease;
-        if let Some(doubt) = lease
-            .progress()
-            .as_mut()
-            .and_then(|progress| progress.doubt.take())
-        {
-            return Err(Halt::Setback(doubt));
-        }
+        self.heed_caretaker()?;
         if self.drain != Some(Drain::Delivering) {
             self.read()?;
             self.step_over_markers();
@@ -132,6 +127,22 @@ impl Running<'_> {
             .monitor
             .answer(|name| Some(&self.processor.plant(name)?.scheduler));
         self.go_on_draining()
+    }
+
+    fn heed_caretaker(&self) -> Result<(), Halt> {
+        let lease = &self.worker.lease;
+        let news = lease
+            .progress()
+            .as_mut()
+            .map(|progress| (progress.doubt.take(), progress.unreachable.clone()));
+        match news.unwrap_or_default() {
+            (Some(doubt), _) => return Err(Halt::Setback(doubt)),
+            // The registry's trouble is on show.
+            _ if self.fetch.is_some() => {}
+            (None, Some(reason)) => lease.monitor.retrying(&reason),
+            (None, None) => lease.monitor.running(),
+        }
+        Ok(())
     }
 
     /// Waits for a record or the next timer, then takes what else is waiting.
@@ -198,7 +209,6 @@ impl Running<'_> {
             Some(Ok(answer)) => {
                 self.decoder.learn(fetch.schema, &answer);
                 self.fetch = None;
-                monitor.running();
                 // At once, since a commit in between would forget that a schema is missing.
                 return self.read();
             }

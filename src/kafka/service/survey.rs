@@ -10,12 +10,13 @@ use rdkafka::error::{KafkaError, KafkaResult, RDKafkaErrorCode as Code};
 use rdkafka::{Offset, TopicPartitionList};
 
 use super::closing::Closing;
-use super::lease::lock;
+use super::lease::{Backoff, lock};
 use crate::kafka::client::{ClientError, Cluster, Context, create, reader_config};
 use crate::processor::{Extent, Layout, Source};
 use crate::settings::{Settings, StartFrom, Topics};
 
 const PATIENCE: Duration = Duration::from_secs(5);
+const FAILOVER: Duration = Duration::from_secs(60);
 const RETRY_PAUSE: Duration = Duration::from_millis(50);
 
 /// The service trims its own topics. Any other way of losing their records loses orders.
@@ -58,8 +59,22 @@ impl Survey {
         })
     }
 
-    /// Creates the topics that are missing.
+    /// Creates the topics that are missing. A call may go to a broker that has just died, and a
+    /// start should outlast the cluster's finding that out.
     pub fn prepare_topics(&self) -> Result<Layout, ClientError> {
+        let (deadline, mut backoff) = (Instant::now() + FAILOVER, Backoff::default());
+        loop {
+            match self.try_to_prepare_topics() {
+                Err(error @ ClientError::Failed { .. }) if Instant::now() < deadline => {
+                    tracing::warn!(%error, "trying again");
+                    thread::sleep(backoff.next_pause());
+                }
+                prepared => return prepared,
+            }
+        }
+    }
+
+    fn try_to_prepare_topics(&self) -> Result<Layout, ClientError> {
         let (cluster, topics) = (&self.cluster, &self.settings.topics);
         let wanted = cluster
             .partitions(&topics.state)?

@@ -10,9 +10,11 @@ use super::lease::Halt;
 use super::survey::locate;
 use super::worker::Worker;
 use super::writer::Writer;
+use crate::kafka::state::StateTopic;
 use crate::processor::{
-    Evidence, Layout, Processor, Reading, Replay, Restorer, Setup, Source, Transaction,
+    Evidence, Fault, Layout, Processor, Reading, Replay, Restorer, Setup, Source, Transaction,
 };
+use crate::settings::Settings;
 
 /// A partition that is ready to run.
 pub(super) struct Restored {
@@ -61,7 +63,10 @@ pub(super) fn take_over(worker: &Worker) -> Result<Restored, Halt> {
         evidence.group_has_offsets |= survey.group_has_read(partition, source)?;
     }
 
-    let mut processor = restore(worker, mark)?.resume(setup, evidence)?;
+    let mut processor = restore(worker, mark)?.resume(setup.clone(), evidence)?;
+    if processor.is_first_start() && partition > 0 {
+        check_not_added_later(settings, setup)?;
+    }
     let mut opened = Vec::new();
     for source in sources {
         let extent = survey.extent(partition, source)?;
@@ -83,6 +88,25 @@ pub(super) fn take_over(worker: &Worker) -> Result<Restored, Halt> {
         layout,
         sources: opened,
     })
+}
+
+/// A partition that was added to the state topic has no history, and would open a second time the
+/// plants whose names now lead to it. Only an older partition knows how many there were.
+fn check_not_added_later(settings: &Settings, setup: Setup) -> Result<(), Halt> {
+    let first = StateTopic::connect(settings).and_then(|topic| topic.read(0));
+    let first = first.map_err(|error| Halt::Setback(error.to_string()))?;
+    let no_evidence = Evidence {
+        state_log_start: 0,
+        group_has_offsets: false,
+    };
+    match first
+        .replay()
+        .and_then(|replay| replay.resume(setup, no_evidence))
+    {
+        Err(fault @ Fault::StatePartitionsChanged { .. }) => Err(fault.into()),
+        // Any other fault is that partition's own.
+        _ => Ok(()),
+    }
 }
 
 /// Reads the state up to the takeover record at `mark`, and replays it.

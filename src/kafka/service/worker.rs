@@ -91,6 +91,11 @@ impl Worker {
     }
 
     fn fail(&self, reason: &str) {
+        let settings = &self.instance.settings;
+        let forwards =
+            self.instance.tally.partitions() > 1 && !settings.service.partitioned_by_plant;
+        let others = "; until then, no plant gets the orders that this partition passes on";
+        let reason = &format!("{reason}{}", if forwards { others } else { "" });
         self.lease.monitor.failed(reason);
         self.instance.tally.failed(self.lease.partition, reason);
     }

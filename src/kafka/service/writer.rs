@@ -139,15 +139,8 @@ impl Writer {
         receipts.state_offset.store(NO_OFFSET, Ordering::Relaxed);
         receipts.context.take_delivery_failure();
         self.producer.begin_transaction()?;
-        let mut first_of_state = FIRST_OF_STATE;
-        for record in transaction.records() {
-            let tag = match record.destination {
-                Destination::State => std::mem::take(&mut first_of_state),
-                _ => 0,
-            };
-            self.send(&record, tag)?;
-        }
-        // Before the flush, so that the records and the offsets travel at the same time.
+        // First, since the transaction before may still be closing. librdkafka then tries this
+        // again after `retry.backoff.ms`, but a record's partition only after a fixed 20 ms.
         if let Some(membership) = membership {
             let mut offsets = TopicPartitionList::new();
             for &(source, next) in transaction.positions() {
@@ -155,6 +148,14 @@ impl Writer {
                 offsets.add_partition_offset(topic, partition, Offset::Offset(next))?;
             }
             (self.producer).send_offsets_to_transaction(&offsets, membership, self.patience)?;
+        }
+        let mut first_of_state = FIRST_OF_STATE;
+        for record in transaction.records() {
+            let tag = match record.destination {
+                Destination::State => std::mem::take(&mut first_of_state),
+                _ => 0,
+            };
+            self.send(&record, tag)?;
         }
         self.flush()?;
         match (

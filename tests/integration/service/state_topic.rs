@@ -1,7 +1,7 @@
 //! State that is large, trimmed, unprotected or lost.
 
 use super::kafka::Follower;
-use super::site::{Site, T0, delivered, order, orders};
+use super::site::{Instance, Site, T0, delivered, order, orders};
 use crate::support::wait_until;
 
 #[test]
@@ -112,5 +112,31 @@ fn lost_state_never_leads_to_a_silent_fresh_start() {
     for _ in 0..2 {
         assert!(site.drain("").failure(1).contains("the state is missing"));
     }
+    site.assert_delivered_once(&all);
+}
+
+#[test]
+#[ignore = "needs a Kafka broker; run scripts/test"]
+fn partitions_added_to_the_state_topic_open_no_plant_a_second_time() {
+    let (site, all) = (Site::new(2), orders(0..40, 8));
+    let flags = "--set service.partitioned_by_plant=true";
+    site.send(&all);
+    site.drain(flags).success();
+    site.admin.grow("orders", 4);
+    site.admin.grow("state", 4);
+    site.send(&all);
+
+    let instance = Instance::start(&mut site.run(&format!("--clock event {flags}")));
+    wait_until("every partition to stop", || {
+        instance.partitions("failed") == 4
+    });
+    assert_eq!(
+        instance
+            .get("/readyz")
+            .1
+            .matches("the state topic now has 4")
+            .count(),
+        4
+    );
     site.assert_delivered_once(&all);
 }
