@@ -9,7 +9,8 @@ use indicatif::{ProgressBar, ProgressFinish};
 use super::log_args::LogArgs;
 use super::settings_args::KafkaArgs;
 use crate::kafka::publish::{Pace, PublishError, Publisher};
-use crate::model::{Event, Timestamp};
+use crate::model::Event;
+use crate::monitor::wall_time;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -49,15 +50,16 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
     let publisher = Publisher::new(&settings)?;
     let mut pace = None;
     if let (Some(first), Some(last), false) = (events.first(), events.last(), args.keep_times) {
-        let now = Timestamp::from_millis(jiff::Timestamp::now().as_millisecond());
+        let now = wall_time();
         let takes = pace
             .insert(Pace::new(first.at, now, args.speed))
             .shorten(last.at - first.at);
         let speed = args.speed;
-        writeln!(
+        // A closed pipe here must not end the command as if its work were done.
+        let _ = writeln!(
             std::io::stderr(),
             "At speed {speed} this takes {takes}. A higher --speed or --keep-times is quicker."
-        )?;
+        );
     }
     let sent = send(events, pace, publisher).context(
         "some events may not have been published; the service rejects orders that are sent twice",

@@ -10,7 +10,7 @@ use rdkafka::ClientConfig;
 use rdkafka::producer::{BaseProducer, BaseRecord, Producer};
 use serde_json::{Value, json};
 
-use crate::support::{Bus, Finished, Run, millrace, wait_until};
+use crate::support::{Bus, Finished, OwnCluster, Run, millrace, wait_for, wait_until};
 
 const TIMEOUT: Duration = Duration::from_secs(60);
 
@@ -284,4 +284,34 @@ fn bad_records_are_passed_over_and_shown_with_their_reason() {
         .success();
     let message = bus.millrace("tail deliveries").run().failure(1);
     assert!(message.contains("missing from the output"), "{message}");
+}
+
+#[test]
+#[ignore = "needs Kafka; run scripts/test"]
+fn tail_fails_when_the_broker_goes_before_the_end() {
+    let cluster = OwnCluster::start("");
+    let bus = Bus::at(&cluster.brokers);
+    // Several fetches' worth, so that the client cannot hold it all.
+    publish(
+        &bus,
+        "--keep-times --encoding json",
+        &order("o1", 0).repeat(60_000),
+    );
+    let mut tail = bus.millrace("tail orders -X queued.min.messages=1");
+    tail.env("MILLRACE__KAFKA__CONNECT_TIMEOUT", "10s");
+    let mut tail = tail
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    let mut lines = BufReader::new(tail.stdout.take().unwrap()).lines();
+    lines.next().unwrap().unwrap();
+    cluster.control("kill");
+    let rest = std::thread::spawn(move || lines.count());
+    wait_for("tail to give up", || tail.try_wait().unwrap());
+    let ended = tail.wait_with_output().unwrap();
+    let message = String::from_utf8_lossy(&ended.stderr);
+    assert_eq!(ended.status.code(), Some(1), "{message}");
+    assert!(message.contains("error: reading"), "{message}");
+    assert!(rest.join().unwrap() < 59_999);
 }

@@ -6,7 +6,7 @@ mod headers;
 mod stretch;
 
 use std::collections::BTreeMap;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use rdkafka::consumer::{BaseConsumer, Consumer};
 use rdkafka::error::{KafkaError, RDKafkaErrorCode};
@@ -91,7 +91,7 @@ impl Scan {
             topic: topic.into(),
             unread: BTreeMap::new(),
             silent_for: Duration::ZERO,
-            patience: settings.kafka.connect_timeout.max(Duration::from_secs(30)),
+            patience: settings.kafka.connect_timeout + Duration::from_secs(10),
         };
         let mut assignment = TopicPartitionList::new();
         for span in stretch.locate(settings, &scan.consumer, topic, partitions)? {
@@ -114,14 +114,15 @@ impl Scan {
         if self.unread.is_empty() {
             return Ok(Step::Done);
         }
+        let began = Instant::now();
         let (partition, record) = match self.consumer.poll(wait) {
             Some(Ok(record)) => (record.partition(), Some(record)),
             // The last offsets may be commit markers or aborted records, which never arrive.
             Some(Err(KafkaError::PartitionEOF(partition))) => (partition, None),
             Some(Err(error)) if !may_pass(&error) => return Err(self.explain(error)),
-            Some(Err(_)) => return Ok(Step::Idle),
-            None => {
-                self.silent_for += wait;
+            // Without a broker, errors come so often that no wait runs out.
+            Some(Err(_)) | None => {
+                self.silent_for += began.elapsed();
                 if self.silent_for > self.patience && self.unread.values().any(Option::is_some) {
                     let timed_out = RDKafkaErrorCode::OperationTimedOut;
                     return Err(self.explain(KafkaError::MessageConsumption(timed_out)));

@@ -37,6 +37,12 @@ pub(crate) enum RegistryError {
         cause: String,
         cure: &'static str,
     },
+    #[error(
+        "the schema registry at {url} has no route /{path}; check that registry.url is the root of a schema registry"
+    )]
+    NoRoute { url: String, path: String },
+    #[error("the schema registry at {url} sent over {MAX_REPLY_BYTES} bytes; check registry.url")]
+    TooLarge { url: String },
     #[error("{0}")]
     Setting(String),
 }
@@ -182,7 +188,19 @@ impl Client {
         {
             return Ok(answer.clone());
         }
-        let answer = self.fetch_schema(schema)?;
+        // No retry would mend these two, so one record would hold its partition up for ever.
+        let answer = match self.fetch_schema(schema) {
+            Err(RegistryError::NoRoute { path, .. }) if path.starts_with("schemas/guids/") => {
+                self.call::<Vec<String>>("schemas/types", None)?;
+                SchemaAnswer::Missing(
+                    "the registry knows no GUIDs; write the schema's id as a prefix".into(),
+                )
+            }
+            Err(RegistryError::TooLarge { .. }) => {
+                SchemaAnswer::Unusable(format!("it is over {MAX_REPLY_BYTES} bytes long"))
+            }
+            other => other?,
+        };
         let mut cache = cache();
         if cache.len() >= MAX_CACHED {
             cache.clear();
@@ -265,9 +283,12 @@ impl Client {
         body: Option<&str>,
     ) -> Result<Option<T>, RegistryError> {
         const NO_SUCH_SUBJECT_VERSION_OR_SCHEMA: [u32; 3] = [40401, 40402, 40403];
-        let (status, reply) = self
-            .send(path, body)
-            .map_err(|error| self.unavailable(error))?;
+        let (status, reply) = self.send(path, body).map_err(|error| match error {
+            ureq::Error::BodyExceedsLimit(_) => RegistryError::TooLarge {
+                url: self.url.clone(),
+            },
+            other => self.unavailable(other),
+        })?;
         if status == 200 {
             let unreadable =
                 |_| self.unavailable(format!("its reply to /{path} is not a registry's"));
@@ -281,6 +302,10 @@ impl Client {
         {
             if status == 404 && NO_SUCH_SUBJECT_VERSION_OR_SCHEMA.contains(&error_code) {
                 return Ok(None);
+            }
+            if error_code == 404 {
+                let (url, path) = (self.url.clone(), path.into());
+                return Err(RegistryError::NoRoute { url, path });
             }
             cause = format!("{cause}, {}", quoted(&message));
         }
@@ -366,3 +391,6 @@ fn path_segment(text: &str) -> String {
         segment
     })
 }
+
+#[cfg(test)]
+mod tests;
