@@ -5,6 +5,7 @@
 //! of `binary`, which allocate nothing. Any other writer's schema goes through apache-avro.
 
 mod binary;
+mod claim;
 mod container;
 mod decoder;
 mod encoder;

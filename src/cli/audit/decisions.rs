@@ -5,9 +5,9 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 
-use crate::analysis::audit::{Claim, Load, Published};
-use crate::model::{Assignment, Cancellation, Name};
-use crate::wire::{self, PublishedKind};
+use crate::analysis::audit::Published;
+use crate::model::Name;
+use crate::wire;
 
 /// Hands each decision in the file to `take`, with its plant.
 pub(super) fn read(path: &Path, mut take: impl FnMut(Name, Published)) -> Result<()> {
@@ -34,47 +34,4 @@ fn read_text(path: &Path) -> io::Result<String> {
         flate2::read::MultiGzDecoder::new(&packed[..]).read_to_end(&mut bytes)?;
     }
     Ok(encoding_rs::UTF_8.decode(&bytes).0.into_owned())
-}
-
-impl From<wire::Published> for Published {
-    fn from(record: wire::Published) -> Self {
-        let wire::Published {
-            seq,
-            at,
-            customer,
-            kind,
-            ..
-        } = record;
-        let claim = match kind {
-            PublishedKind::Assignment {
-                action,
-                machine,
-                machine_name,
-                order_id,
-            } => Claim::Assignment(Assignment {
-                action,
-                machine,
-                machine_name,
-                order_id,
-                customer,
-            }),
-            PublishedKind::Cancellation { order_id } => {
-                Claim::Cancellation(Cancellation { order_id, customer })
-            }
-            PublishedKind::Delivery {
-                order_ids,
-                cost,
-                part,
-                parts,
-                ..
-            } => Claim::Delivery(Load {
-                customer,
-                order_ids,
-                cost,
-                part,
-                parts,
-            }),
-        };
-        Self { seq, at, claim }
-    }
 }
