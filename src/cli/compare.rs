@@ -87,18 +87,18 @@ pub(super) fn run(args: Args) -> Result<()> {
     warnings.iter().for_each(warn);
 
     let mut out = io::stdout().lock();
-    match args.format {
-        Format::Text => tables::write_table(&rows, &mut out)?,
-        Format::Json => tables::write_json(&rows, &mut out)?,
-        Format::Csv => tables::write_csv(&rows, &mut out)?,
-    }
-    out.flush()?;
+    // A closed pipe must not hide that orders were left over.
+    let written = match args.format {
+        Format::Text => tables::write_table(&rows, &mut out),
+        Format::Json => tables::write_json(&rows, &mut out),
+        Format::Csv => tables::write_csv(&rows, &mut out),
+    };
     for trial in &trials {
         if let Some(unfinished) = report::unfinished_orders(&trial.outcome) {
             bail!("under {}, {unfinished}", tables::setup(trial));
         }
     }
-    Ok(())
+    Ok(written.and_then(|()| out.flush())?)
 }
 
 impl Args {

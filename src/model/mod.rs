@@ -25,7 +25,7 @@ pub use money::Money;
 pub use name::Name;
 pub use policy::{DeliveryRule, Policy, ProductionRule};
 pub use reason::Reason;
-pub(crate) use text::{count, counted, grouped, quoted, seconds};
+pub(crate) use text::{count, counted, grouped, is_unprintable, quoted, seconds};
 pub use time::{Millis, Timestamp};
 
 /// Text or a number that is not a valid value of its type. The message gives the cause and the

@@ -8,7 +8,7 @@ use compact_str::CompactString;
 use serde::{Deserialize, Deserializer, Serialize, de};
 
 use super::limits::MAX_NAME_BYTES;
-use super::{InvalidValue, quoted};
+use super::{InvalidValue, is_unprintable, quoted};
 
 /// Text of 1 to [`MAX_NAME_BYTES`] bytes. Up to 24 bytes it needs no allocation.
 ///
@@ -60,13 +60,9 @@ impl<'de> Deserialize<'de> for Name {
 
 impl fmt::Display for Name {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        // The marks that reverse the direction of text can disguise a line as well as an escape.
-        let unsafe_char = |c: char| {
-            c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
-        };
         let mut safe = String::with_capacity(self.0.len());
         for c in self.0.chars() {
-            if unsafe_char(c) {
+            if is_unprintable(c) {
                 write!(safe, "{}", c.escape_default())?;
             } else {
                 safe.push(c);
@@ -82,8 +78,8 @@ mod tests {
 
     #[test]
     fn a_name_cannot_drive_a_terminal() {
-        let name = Name::new("Zoë\u{1b}[2J\n").unwrap();
-        assert_eq!(name.to_string(), "Zoë\\u{1b}[2J\\n");
+        let name = Name::new("Zoë\u{1b}[2J\n\u{2028}").unwrap();
+        assert_eq!(name.to_string(), "Zoë\\u{1b}[2J\\n\\u{2028}");
     }
 
     #[test]

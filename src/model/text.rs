@@ -8,6 +8,12 @@ pub(crate) fn quoted(text: &str) -> String {
     }
 }
 
+/// Whether `c` could drive a terminal or disguise a line: a control, a line or paragraph
+/// separator, or a mark that reverses the direction of text.
+pub(crate) fn is_unprintable(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
 /// `1,234,567`.
 pub(crate) fn count(number: u64) -> String {
     grouped(&number.to_string())

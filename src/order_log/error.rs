@@ -3,7 +3,7 @@
 use std::{fmt, io};
 
 use super::field::Field;
-use crate::model::quoted;
+use crate::model::{is_unprintable, quoted};
 
 /// A file that cannot be read: where, why, and on the following lines what to do.
 #[derive(Debug, thiserror::Error)]
@@ -155,5 +155,5 @@ impl Fault {
 
 /// Text that may hold parts of a file, made safe for a terminal.
 pub(super) fn printable(text: &str) -> String {
-    text.replace(char::is_control, "\u{fffd}")
+    text.replace(is_unprintable, "\u{fffd}")
 }

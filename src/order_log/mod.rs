@@ -25,3 +25,4 @@ pub(crate) use customers::read_customers;
 pub(crate) use log::Log;
 pub(crate) use options::{ColumnChoice, DecimalMark, Options, RepeatedHour, TimeFormat};
 pub(crate) use orders::read_log;
+pub(crate) use source::read_unpacked;

@@ -18,6 +18,15 @@ pub(super) fn unpacked_limit(packed: u64) -> u64 {
     packed.saturating_mul(200).max(16 << 20)
 }
 
+/// All the bytes of a file, or of standard input for `-`, unpacked if it is gzipped.
+pub(crate) fn read_unpacked(path: &Path) -> io::Result<Vec<u8>> {
+    let source = Source::open(path).map_err(io::Error::other)?;
+    let mut stream = source.stream(&|_| ()).map_err(io::Error::other)?;
+    let mut bytes = Vec::new();
+    stream.bytes.read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
 /// A file or a pipe.
 pub(super) struct Source {
     content: Content,

@@ -4,7 +4,7 @@ use super::event::Input;
 use super::fields::{Field, cost_as_double};
 use super::records::{Body, Record};
 use super::{Published, records};
-use crate::model::{Decision, Event, MachineRef, Money, Name};
+use crate::model::{Decision, Event, MachineRef, Money, Name, is_unprintable};
 
 /// Appends `event` as one line.
 pub(crate) fn write_event_line(event: &Event, out: &mut Vec<u8>) {
@@ -164,7 +164,7 @@ pub(super) fn write_text(text: &str, out: &mut Vec<u8>) {
         for c in text.chars() {
             match c {
                 '"' | '\\' => out.extend_from_slice(&[b'\\', c as u8]),
-                _ if is_unsafe(c) => out.extend(format!("\\u{:04x}", u32::from(c)).bytes()),
+                _ if is_unprintable(c) => out.extend(format!("\\u{:04x}", u32::from(c)).bytes()),
                 _ => out.extend_from_slice(c.encode_utf8(&mut [0; 4]).as_bytes()),
             }
         }
@@ -176,13 +176,8 @@ pub(super) fn write_text(text: &str, out: &mut Vec<u8>) {
 pub(super) fn written_len(text: &str) -> usize {
     let len = |c: char| match c {
         '"' | '\\' => 2,
-        _ if is_unsafe(c) => 6,
+        _ if is_unprintable(c) => 6,
         _ => c.len_utf8(),
     };
     2 + text.chars().map(len).sum::<usize>()
-}
-
-/// Controls, the line and paragraph separators, and the marks that reverse the direction of text.
-fn is_unsafe(c: char) -> bool {
-    c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }

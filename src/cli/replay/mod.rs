@@ -101,14 +101,15 @@ pub(super) fn run(args: Args) -> Result<()> {
         true => Box::new(io::stderr().lock()),
         false => Box::new(io::stdout().lock()),
     };
-    match args.format {
-        Format::Text => tables::write_summary(&trial, history.as_ref(), &mut out)?,
-        Format::Json => tables::write_summary_json(&trial, history.as_ref(), &mut out)?,
-    }
+    // A closed pipe must not hide that orders were left over.
+    let written = match args.format {
+        Format::Text => tables::write_summary(&trial, history.as_ref(), &mut out),
+        Format::Json => tables::write_summary_json(&trial, history.as_ref(), &mut out),
+    };
     if let Some(unfinished) = report::unfinished_orders(&trial.outcome) {
         bail!(unfinished);
     }
-    Ok(())
+    Ok(written?)
 }
 
 fn trial_with_events(study: &Study, file: Output) -> Result<Trial> {

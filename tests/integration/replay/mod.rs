@@ -152,6 +152,26 @@ fn orders_that_cannot_finish_are_listed_and_fail_the_replay() {
 }
 
 #[test]
+fn a_closed_pipe_does_not_hide_orders_that_cannot_finish() {
+    let log = r#"{"type":"machine_down","at":1700000000000,"machine":0}
+{"order_id":"a","customer":"acme","released_at":1700000000000,"processing_time_ms":2000}
+"#;
+    let file = tempfile::NamedTempFile::with_suffix(".jsonl").unwrap();
+    std::fs::write(&file, log).unwrap();
+    for command in ["replay", "compare"] {
+        let (_, closed) = std::io::pipe().unwrap();
+        let done = millrace()
+            .arg(command)
+            .arg(file.path())
+            .stdout(closed)
+            .output()
+            .unwrap();
+        assert_eq!(done.status.code(), Some(1), "{command}");
+        assert!(String::from_utf8_lossy(&done.stderr).contains("cannot finish"));
+    }
+}
+
+#[test]
 fn an_order_that_is_never_reported_ends_the_replay_though_the_shifts_go_on() {
     let log = r#"{"order_id":"a","customer":"acme","released_at":1700000000000,"processing_time_ms":2000}
 {"order_id":"b","customer":"acme","released_at":1700000000000,"processing_time_ms":2000}
