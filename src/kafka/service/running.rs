@@ -169,7 +169,7 @@ impl Running<'_> {
             });
             let offer =
                 self.processor
-                    .offer(&input::record(source, &message), now, &mut self.decoder)?;
+                    .offer(&input::record(source, &message), now, &self.decoder)?;
             if offer != Offer::Taken {
                 self.held = Some(message);
                 if let Offer::NeedsSchema(schema) = offer {
