@@ -3,8 +3,7 @@
 //! The shadow is one machine as fast as all m together, with this customer alone. It counts in
 //! ticks of 1/m ms, in which an order of p ms takes exactly p ticks.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
@@ -17,7 +16,9 @@ pub(super) struct Shadow {
     /// The customer's open batch. It keeps this number when it closes.
     pub batch: BatchId,
     tick: i128,
-    unfinished: BinaryHeap<Reverse<Job>>,
+    /// The order with the least work left, and the others.
+    running: Option<Job>,
+    queued: BTreeSet<Job>,
     finished: Vec<OrderRef>,
     lag: Tally,
     longest: Millis,
@@ -64,7 +65,8 @@ impl Shadow {
         Self {
             batch,
             tick: 0,
-            unfinished: BinaryHeap::new(),
+            running: None,
+            queued: BTreeSet::new(),
             finished: Vec::new(),
             lag: Tally::default(),
             longest: Millis::ZERO,
@@ -73,11 +75,19 @@ impl Shadow {
 
     /// Puts an order in the open batch. The shadow must have been run up to the present.
     pub fn add(&mut self, order: OrderRef, work: Millis, size: Millis) {
-        self.unfinished.push(Reverse(Job {
+        let mut job = Job {
             ticks_left: work.as_millis().unsigned_abs(),
             order,
             size,
-        }));
+        };
+        let Some(running) = &mut self.running else {
+            self.running = Some(job);
+            return;
+        };
+        if job < *running {
+            std::mem::swap(&mut job, running);
+        }
+        self.queued.insert(job);
     }
 
     /// Runs SRPT until `now`, or until it delivers: then it says so, and [`Self::close`] is due.
@@ -115,7 +125,7 @@ impl Shadow {
     pub fn closes_no_sooner_than(&self, pace: Pace) -> Option<Timestamp> {
         let tick = match (self.completes(), self.delivers(pace)) {
             (Some(completes), delivers) if delivers.is_none_or(|leaves| completes <= leaves) => {
-                let all = self.lag.plus(self.unfinished.len() as u32, completes);
+                let all = self.lag.plus(1 + self.queued.len() as u32, completes);
                 all.reaches(pace.ticks(pace.trip.wide()))?.max(completes)
             }
             (_, delivers) => delivers?,
@@ -126,8 +136,10 @@ impl Shadow {
     /// Drops the orders that were cancelled or left early, once they are most of the queue.
     /// Without such events the shadow never holds more than the customer has `open`.
     pub fn shed(&mut self, open: u32, is_open: impl Fn(OrderRef) -> bool) {
-        if self.unfinished.len() > 2 * open as usize {
-            self.unfinished.retain(|job| is_open(job.0.order));
+        if self.queued.len() >= 2 * open as usize {
+            self.queued.extend(self.running.take());
+            self.queued.retain(|job| is_open(job.order));
+            self.running = self.queued.pop_first();
         }
     }
 
@@ -137,8 +149,7 @@ impl Shadow {
     }
 
     fn completes(&self) -> Option<i128> {
-        let first = self.unfinished.peek()?;
-        Some(self.tick + i128::from(first.0.ticks_left))
+        Some(self.tick + i128::from(self.running.as_ref()?.ticks_left))
     }
 
     fn delivers(&self, pace: Pace) -> Option<i128> {
@@ -150,7 +161,7 @@ impl Shadow {
     }
 
     fn complete_first(&mut self, at: i128) {
-        if let Some(Reverse(job)) = self.unfinished.pop() {
+        if let Some(job) = std::mem::replace(&mut self.running, self.queued.pop_first()) {
             self.tick = at;
             self.finished.push(job.order);
             self.lag = self.lag.plus(1, at);
@@ -159,8 +170,8 @@ impl Shadow {
     }
 
     fn work_until(&mut self, tick: i128) {
-        if let Some(mut first) = self.unfinished.peek_mut() {
-            first.0.ticks_left -= (tick - self.tick) as u64;
+        if let Some(job) = &mut self.running {
+            job.ticks_left -= (tick - self.tick) as u64;
         }
         self.tick = tick;
     }

@@ -96,6 +96,14 @@ impl KnownIds {
         before == Some(Fate::Doomed)
     }
 
+    /// Makes room for that many open orders.
+    pub fn reserve_open(&mut self, count: usize) {
+        let old = count.saturating_sub(self.recent.len());
+        self.old_open
+            .0
+            .reserve(old, |entry| KeyIndex::spread(entry.0));
+    }
+
     /// Records how the order that was open under `key` ended.
     pub fn close(&mut self, id: &Name, arrival: Arrival, key: OrderKey, end: Fate) {
         match self.recent_fate(arrival) {

@@ -5,7 +5,7 @@
 
 use super::intake::check_limits;
 use super::known_ids::KnownIds;
-use super::order::{OpenOrder, Stage};
+use super::order::{BatchId, Membership, OpenOrder, Stage};
 use super::{Plant, Scheduler};
 use crate::model::limits::{MAX_DURATION, MIN_TIME};
 use crate::model::{Ledger, Millis, Timestamp};
@@ -53,6 +53,7 @@ impl Scheduler {
 
     /// Joins a plant to ids that do not know its open orders yet.
     pub(super) fn with_open_ids(plant: Plant, mut ids: KnownIds) -> Self {
+        ids.reserve_open(plant.orders.len());
         for (key, order) in plant.orders.iter() {
             ids.open(&order.id, order.arrival, key);
         }
@@ -101,7 +102,9 @@ fn is_sound(order: &OpenOrder, now: Timestamp) -> bool {
     (MIN_TIME..=now).contains(&order.released_at)
         && order.size <= MAX_DURATION
         && (Millis::ZERO..=order.size).contains(&order.remaining)
-        && match order.stage {
+        // Higher numbers would be taken for open batches.
+&& !matches!(order.batch, Membership::Closed(batch) if batch >= BatchId::MAX / 2)
+&& match order.stage {
             Stage::Finished { at } => (order.released_at..=now).contains(&at),
             Stage::Running { ends, .. } => {
                 (0..=now.wide()).contains(&(ends - order.remaining).wide())

@@ -276,13 +276,7 @@ impl Production {
 
     fn fill_pool(&mut self, orders: &Orders, config: &PlantConfig) {
         self.machines.survey(orders, config);
-        self.pool = Pool::default();
-        for (key, order) in orders
-            .iter()
-            .filter(|(_, order)| order.stage == Stage::Pooled)
-        {
-            self.pool.insert(key, order, config);
-        }
+        self.pool = Pool::of(orders, config);
     }
 }
 
