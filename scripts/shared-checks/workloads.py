@@ -114,6 +114,9 @@ def main() -> None:
     if len(sys.argv) != 3:
         sys.exit(__doc__)
     millrace, data = sys.argv[1], Path(sys.argv[2])
+    for needed in ("logs", "workloads.py", "expected.tsv"):
+        if not (data / needed).exists():
+            sys.exit(f"{data / needed} is missing; give the folder that holds the test data")
     table = csv.DictReader((data / "expected.tsv").read_text().splitlines(), delimiter="\t")
     with tempfile.TemporaryDirectory() as folder:
         subprocess.run([sys.executable, data / "workloads.py", folder], check=True)

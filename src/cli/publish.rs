@@ -9,7 +9,7 @@ use indicatif::{ProgressBar, ProgressFinish};
 use super::log_args::LogArgs;
 use super::settings_args::KafkaArgs;
 use crate::kafka::publish::{Pace, PublishError, Publisher};
-use crate::model::Event;
+use crate::model::{Event, counted};
 use crate::monitor::wall_time;
 
 const EXAMPLES: &str = "\
@@ -65,7 +65,8 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
         "some events may not have been published; the service rejects orders that are sent twice",
     )?;
     let topic = &settings.topics.orders;
-    writeln!(std::io::stdout(), "Published {sent} events to {topic}.")?;
+    let sent = counted(sent, "event", "events");
+    writeln!(std::io::stdout(), "Published {sent} to {topic}.")?;
     Ok(())
 }
 

@@ -7,7 +7,7 @@ use anyhow::{Result, bail};
 use serde_json::json;
 
 use crate::analysis::audit::Verdict;
-use crate::model::{Ledger, Name, seconds};
+use crate::model::{Ledger, Money, Name, grouped, seconds};
 
 /// How many violations the text shows; the JSON has the rest.
 const SHOWN: usize = 20;
@@ -81,9 +81,10 @@ impl<'a> Summary<'a> {
             self.open_orders
         )?;
         writeln!(out, "deliveries     {}", ledger.deliveries)?;
-        writeln!(out, "waiting cost   {:.2}", ledger.waiting_cost().to_f64())?;
-        writeln!(out, "delivery cost  {:.2}", ledger.delivery_cost.to_f64())?;
-        writeln!(out, "total cost     {:.2}", ledger.total_cost().to_f64())
+        let amount = |cost: Money| grouped(&format!("{:.2}", cost.to_f64()));
+        writeln!(out, "waiting cost   {}", amount(ledger.waiting_cost()))?;
+        writeln!(out, "delivery cost  {}", amount(ledger.delivery_cost))?;
+        writeln!(out, "total cost     {}", amount(ledger.total_cost()))
     }
 
     pub fn to_json(&self, may_be_open: bool) -> serde_json::Value {
