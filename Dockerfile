@@ -1,4 +1,4 @@
-FROM rust:1.95.0-bookworm AS build
+FROM rust:1.100.1-bookworm AS build
 WORKDIR /src
 COPY . .
 # The caches spare a rebuild the minutes that librdkafka and OpenSSL take.

@@ -27,11 +27,14 @@ need_commands() {
 }
 
 # Sets MILLRACE_TEST_PYTHON to a Python with the pinned packages, and puts its commands on PATH.
+# The version is that of .python-version: the latest for which OR-Tools has a release.
 need_python() {
-  local venv=$cache/venv
+  local python
+  python=python$(<"$tools/../../.python-version")
+  local venv=$cache/venv-$python
   if ! cmp -s "$tools/requirements.txt" "$venv/requirements.txt"; then
-    python3 -c 'import ensurepip' 2>/dev/null || install_packages python3-venv
-    python3 -m venv "$venv"
+    "$python" -c 'import ensurepip' 2>/dev/null || install_packages "$python-venv"
+    "$python" -m venv "$venv"
     "$venv/bin/pip" install --quiet --disable-pip-version-check -r "$tools/requirements.txt"
     cp "$tools/requirements.txt" "$venv/"
   fi

@@ -160,7 +160,7 @@ pub fn plant<'a>(bytes: &mut &'a [u8]) -> Result<v2::Plant<'a>, Unreadable> {
 /// A decision that the first release could not have made adds nothing, so the digest differs.
 pub fn digest_input(plant: PlantNumber, decision: &model::Decision, out: &mut Vec<u8>) {
     if let Some(decision) = Decision::of(decision) {
-        postcard::to_io(&(plant, decision), out).expect("memory takes any bytes");
+        postcard::to_extend(&(plant, decision), out).expect("memory takes any bytes");
     }
 }
 

@@ -1,6 +1,6 @@
 //! The top of the page: what a reader who goes no further should take away.
 
-use maud::{Markup, html};
+use maud::{Html, html};
 
 use super::comparison::Comparison;
 use crate::model::{DeliveryRule, PlantConfig, Policy, ShopPart, count, counted, seconds};
@@ -39,7 +39,7 @@ impl<'a> Reference<'a> {
     }
 }
 
-pub(super) fn sentence(comparison: &Comparison) -> Markup {
+pub(super) fn sentence(comparison: &Comparison) -> Html {
     let cost = comparison.trial.figures.total_cost;
     html! {
         "These orders would have cost " b { (round_money(cost)) }
@@ -59,7 +59,7 @@ pub(super) fn sentence(comparison: &Comparison) -> Markup {
     }
 }
 
-pub(super) fn tiles(comparison: &Comparison) -> Markup {
+pub(super) fn tiles(comparison: &Comparison) -> Html {
     let (figures, reference) = (&comparison.trial.figures, Reference::of(comparison));
     let against = |figure: fn(&Figures) -> String| {
         let other = reference.as_ref();

@@ -1,6 +1,6 @@
 //! The page's section on work centres.
 
-use maud::{Markup, html};
+use maud::{Html, html};
 
 use super::html::share;
 use crate::model::counted;
@@ -12,7 +12,7 @@ const CENTRES_SHOWN: usize = 8;
 const CENTRES_FOLDED: usize = 200;
 
 /// Each plant's findings and table.
-pub(super) fn all(trial: &Trial) -> Markup {
+pub(super) fn all(trial: &Trial) -> Html {
     let (shops, more_shops) = centres::shops(trial);
     let most_folded = CENTRES_FOLDED / shops.len().max(1);
     html! {
@@ -30,7 +30,7 @@ pub(super) fn all(trial: &Trial) -> Markup {
 }
 
 /// The leading centres, and others for the reader to unfold.
-fn tables(figures: &Figures, most_folded: usize) -> Markup {
+fn tables(figures: &Figures, most_folded: usize) -> Html {
     let (leading, rest) = centres::leading(&figures.centres, CENTRES_SHOWN);
     let (folded, left_out) = rest.split_at(rest.len().min(most_folded));
     html! {
@@ -45,7 +45,7 @@ fn tables(figures: &Figures, most_folded: usize) -> Markup {
     }
 }
 
-fn table(figures: &Figures, shown: &[&CentreFigures]) -> Markup {
+fn table(figures: &Figures, shown: &[&CentreFigures]) -> Html {
     let bottleneck = figures.centres.bottleneck().map(|it| &it.work_centre);
     let best = figures.centres.best_for_one_more_machine();
     let best = best.map(|(centre, _)| &centre.work_centre);

@@ -1,7 +1,7 @@
 //! Line charts. The lines stretch with the page while their labels, being HTML, keep their size.
 
 use jiff::tz::TimeZone;
-use maud::{Markup, html};
+use maud::{Html, html};
 
 use super::answer::UNSCHEDULED;
 use super::detail::{Detail, Level, Period};
@@ -14,7 +14,7 @@ pub(super) const SERIES: [&str; 2] = ["chosen", "baseline"];
 /// The height of a chart in its own units.
 const HEIGHT: f64 = 1_000.0;
 
-pub(super) fn legend(details: &[Detail]) -> Markup {
+pub(super) fn legend(details: &[Detail]) -> Html {
     let labels = [details[0].trial.figures.label(), UNSCHEDULED];
     html! {
         div.legend {
@@ -30,7 +30,7 @@ pub(super) fn over_time(
     period: Period,
     zone: &TimeZone,
     measure: fn(&Level) -> f64,
-) -> Markup {
+) -> Html {
     let series: Vec<_> = details.iter().map(|d| d.series(measure)).collect();
     let highest = series.iter().flatten().fold(1.0, |a: f64, &b| a.max(b));
     let gap = grid_gap(highest);

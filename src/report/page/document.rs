@@ -1,11 +1,11 @@
 //! The page from top to bottom.
 
 use jiff::tz::TimeZone;
-use maud::{DOCTYPE, Markup, PreEscaped, html};
+use maud::{DOCTYPE, Html, html};
 
 use super::comparison::Comparison;
 use super::detail::{Detail, Period};
-use super::html::embedded_json;
+use super::html::{embedded_json, own_code};
 use super::timeline::Timeline;
 use super::{answer, centre_table, charts, sections};
 use crate::model::{ConfigError, ShopPart, counted, seconds};
@@ -73,9 +73,9 @@ pub(crate) fn render(
                 (footer(trial, zone))
                 script #timeline-data type="application/json" { (embedded_json(&timeline_data)) }
                 script type="module" {
-                    (PreEscaped(include_str!("timeline.js")))
+                    (own_code(include_str!("timeline.js")))
                     @if timeline.is_some_and(Timeline::is_of_job_shop) {
-                        (PreEscaped(include_str!("shop.js")))
+                        (own_code(include_str!("shop.js")))
                     }
                 }
             }
@@ -85,7 +85,7 @@ pub(crate) fn render(
     Ok(page.into_string())
 }
 
-fn head(source: &str, is_job_shop: bool) -> Markup {
+fn head(source: &str, is_job_shop: bool) -> Html {
     html! {
         head {
             meta charset="utf-8";
@@ -94,14 +94,14 @@ fn head(source: &str, is_job_shop: bool) -> Markup {
             link rel="icon" href="data:,";
             title { "Replay of " (source) }
             style {
-                (PreEscaped(include_str!("page.css")))
-                @if is_job_shop { (PreEscaped(include_str!("shop.css"))) }
+                (own_code(include_str!("page.css")))
+                @if is_job_shop { (own_code(include_str!("shop.css"))) }
             }
         }
     }
 }
 
-fn header(comparison: &Comparison, caveats: &Caveats, source: &str, zone: &TimeZone) -> Markup {
+fn header(comparison: &Comparison, caveats: &Caveats, source: &str, zone: &TimeZone) -> Html {
     let trial = comparison.trial;
     let mut remarks = caveats.warnings.clone();
     remarks.extend(warnings(trial, comparison.what_happened));
@@ -146,11 +146,11 @@ fn scope(trial: &Trial, zone: &TimeZone) -> String {
 }
 
 /// A section's title, with a legend or buttons beside it.
-fn heading(title: &str, beside: Markup) -> Markup {
+fn heading(title: &str, beside: Html) -> Html {
     html! { div.heading { h2 { (title) } (beside) } }
 }
 
-fn cost_by_policy(comparison: &Comparison) -> Markup {
+fn cost_by_policy(comparison: &Comparison) -> Html {
     let legend = html! {
         div.legend {
             span { i.waiting {} "waiting" }
@@ -167,7 +167,7 @@ fn cost_by_policy(comparison: &Comparison) -> Markup {
     }
 }
 
-fn charts_over_time(details: &[Detail], period: Period, zone: &TimeZone) -> Markup {
+fn charts_over_time(details: &[Detail], period: Period, zone: &TimeZone) -> Html {
     let step = duration(seconds(period.step.wide()));
     html! {
         section {
@@ -184,7 +184,7 @@ fn charts_over_time(details: &[Detail], period: Period, zone: &TimeZone) -> Mark
 }
 
 /// The frame that `timeline.js` draws in.
-fn machine_timeline(timeline: Option<&Timeline>, trial: &Trial, zone: &TimeZone) -> Markup {
+fn machine_timeline(timeline: Option<&Timeline>, trial: &Trial, zone: &TimeZone) -> Html {
     let note = timeline.map(|timeline| timeline.note(trial, zone));
     let of_shop = timeline.filter(|timeline| timeline.is_of_job_shop());
     let canvas = html! {
@@ -221,7 +221,7 @@ fn machine_timeline(timeline: Option<&Timeline>, trial: &Trial, zone: &TimeZone)
     }
 }
 
-fn order_search() -> Markup {
+fn order_search() -> Html {
     html! {
         form #follow {
             input #order aria-label="Order to follow" placeholder="Order id" autocomplete="off";
@@ -233,7 +233,7 @@ fn order_search() -> Markup {
 }
 
 /// What `shop.js` fills in about the order that is followed.
-fn followed_order() -> Markup {
+fn followed_order() -> Html {
     let headings = [
         "operation",
         "machine",
@@ -251,7 +251,7 @@ fn followed_order() -> Markup {
     }
 }
 
-fn all_figures(comparison: &Comparison) -> Markup {
+fn all_figures(comparison: &Comparison) -> Html {
     html! {
         section {
             (heading("All figures", html! {}))
@@ -269,7 +269,7 @@ fn all_figures(comparison: &Comparison) -> Markup {
     }
 }
 
-fn footer(trial: &Trial, zone: &TimeZone) -> Markup {
+fn footer(trial: &Trial, zone: &TimeZone) -> Html {
     html! {
         footer {
             p {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use maud::{Markup, html};
+use maud::{Html, html};
 
 use crate::model::{Name, PlantConfig};
 use crate::replay::{CentreMap, Centres};
@@ -63,7 +63,7 @@ impl<'a> Lanes<'a> {
     }
 
     /// The canvas with labels over its own, which have no room for a job shop's names.
-    pub fn around(&self, canvas: &Markup) -> Markup {
+    pub fn around(&self, canvas: &Html) -> Html {
         let mut machines = self
             .lanes
             .iter()
@@ -72,7 +72,7 @@ impl<'a> Lanes<'a> {
         html! { div.frame.long-names[has_long_names] { (canvas) (self.labels()) } }
     }
 
-    fn labels(&self) -> Markup {
+    fn labels(&self) -> Html {
         html! {
             div #lanes {
                 @for lane in &self.lanes {

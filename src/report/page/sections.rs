@@ -1,6 +1,6 @@
 //! The page's bars and tables.
 
-use maud::{Markup, html};
+use maud::{Html, html};
 
 use super::answer::{UNSCHEDULED, describe_policy};
 use super::charts::SERIES;
@@ -12,7 +12,7 @@ use crate::model::{Name, count};
 use crate::report::tables::results;
 use crate::report::words::{UNKNOWN, duration, money, percent, round_money};
 
-pub(super) fn policies(comparison: &Comparison) -> Markup {
+pub(super) fn policies(comparison: &Comparison) -> Html {
     let rows = comparison.rows();
     let dearest = rows.last().map_or(0.0, |row| row.total_cost);
     // One very dear policy must not squeeze the others' bars, so its own fades out at the edge.
@@ -47,7 +47,7 @@ pub(super) fn policies(comparison: &Comparison) -> Markup {
     }
 }
 
-pub(super) fn figures(comparison: &Comparison) -> Markup {
+pub(super) fn figures(comparison: &Comparison) -> Html {
     let columns = results(&comparison.rows());
     html! {
         div.scroll {
@@ -66,7 +66,7 @@ pub(super) fn figures(comparison: &Comparison) -> Markup {
     }
 }
 
-pub(super) fn lead_times(details: &[Detail]) -> Markup {
+pub(super) fn lead_times(details: &[Detail]) -> Html {
     let shares: Vec<_> = details.iter().map(|d| bin_shares(&d.lead_times)).collect();
     let bounds: Vec<_> = LeadTimes::default().buckets().map(|b| b.0).collect();
     // Thin bins at either end are folded into their neighbours.
@@ -118,7 +118,7 @@ fn bin_shares(times: &LeadTimes) -> Vec<f64> {
     shares.collect()
 }
 
-pub(super) fn customers(dearest: &[(Name, CustomerCosts)], details: &[Detail]) -> Markup {
+pub(super) fn customers(dearest: &[(Name, CustomerCosts)], details: &[Detail]) -> Html {
     let baseline = details.get(1);
     let has_dates = details[0].trial.figures.on_time().is_some();
     // All with hundredths or all without, so that the digits line up.
