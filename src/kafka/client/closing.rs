@@ -1,9 +1,9 @@
 //! Dropping a client without hanging on it.
 
 use std::ops::Deref;
-use std::sync::mpsc;
-use std::thread;
 use std::time::Duration;
+
+use super::deadline::within;
 
 /// How long the dropping thread waits before it leaves the client to close by itself.
 const CLOSE_TIMEOUT: Duration = Duration::from_secs(2);
@@ -28,19 +28,15 @@ impl<T: Send + 'static> Deref for CloseInBackground<T> {
 
 impl<T: Send + 'static> Drop for CloseInBackground<T> {
     fn drop(&mut self) {
-        let (closed, is_closed) = mpsc::channel::<()>();
-        // A tuple drops in order, so the channel closes once the client has.
-        let client_then_signal = (self.0.take(), closed);
-        // Without a thread, the closure and the client in it are dropped right here.
-        let _ = thread::Builder::new()
-            .name("closing".into())
-            .spawn(move || drop(client_then_signal));
-        let _ = is_closed.recv_timeout(CLOSE_TIMEOUT);
+        let client = self.0.take();
+        within(CLOSE_TIMEOUT, move || drop(client));
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use std::sync::mpsc;
+
     use super::*;
 
     struct Hangs {

@@ -16,13 +16,13 @@ use super::config::common_config;
 use super::context::{ErrorContext, ReportedError};
 use super::error::ClientError;
 use super::handle::{Client, create};
+use super::retry::{RETRY_PAUSE, ask_about_topic};
 use crate::settings::{Settings, Topics};
 
 const REQUEST_TIMEOUT: Duration = Duration::from_secs(30);
 /// Enough to lose a broker and go on writing.
 pub(crate) const SAFE_REPLICAS: usize = 3;
 const BROKERS_DEFAULT: i32 = -1;
-const RETRY_PAUSE: Duration = Duration::from_millis(50);
 
 /// A cluster that has answered.
 pub(crate) struct Cluster {
@@ -221,22 +221,16 @@ impl Cluster {
         partition: i32,
         before: i64,
     ) -> Result<(), ClientError> {
-        let mut offsets = TopicPartitionList::new();
-        offsets
-            .add_partition_offset(topic, partition, Offset::Offset(before))
-            .and_then(|()| block_on(self.admin.delete_records(&offsets, &options())))
-            .and_then(|results| {
-                results
-                    .elements()
-                    .iter()
-                    .try_for_each(|result| result.error())
-            })
-            .map_err(|error| match error {
-                KafkaError::OffsetFetch(Code::TopicAuthorizationFailed) => {
-                    forbidden(topic, "Delete")
-                }
-                error => self.failed("trimming", topic, error),
-            })
+        let delete = || {
+            let mut offsets = TopicPartitionList::new();
+            offsets.add_partition_offset(topic, partition, Offset::Offset(before))?;
+            let results = block_on(self.admin.delete_records(&offsets, &options()))?;
+            results.elements().iter().try_for_each(|it| it.error())
+        };
+        ask_about_topic(self.admin.inner(), topic, delete).map_err(|error| match error {
+            KafkaError::OffsetFetch(Code::TopicAuthorizationFailed) => forbidden(topic, "Delete"),
+            error => self.failed("trimming", topic, error),
+        })
     }
 
     fn failed(&self, doing: &str, topic: &str, error: KafkaError) -> ClientError {

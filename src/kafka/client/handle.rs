@@ -3,6 +3,7 @@
 use std::ffi::{CStr, CString};
 use std::ops::Deref;
 use std::sync::Arc;
+use std::time::Duration;
 
 use rdkafka::admin::AdminClient;
 use rdkafka::bindings::rd_kafka_oauthbearer_set_token;
@@ -15,6 +16,7 @@ use rdkafka::{ClientConfig, ClientContext};
 
 use super::closing::CloseInBackground;
 use super::context::ErrorContext;
+use super::deadline::within;
 use super::error::ClientError;
 use crate::kafka::oauth::{Subscription, Token, TokenSource};
 use crate::settings::Settings;
@@ -34,6 +36,18 @@ impl<T: Send + Sync + 'static> Deref for Client<T> {
 
     fn deref(&self) -> &T {
         &self.client
+    }
+}
+
+impl<T: Send + Sync + 'static> Client<T> {
+    /// The result of a call that does not keep to its own timeout, if it comes within `most`.
+    pub fn call_within<R: Send + 'static>(
+        &self,
+        most: Duration,
+        call: impl FnOnce(&T) -> R + Send + 'static,
+    ) -> Option<R> {
+        let client = Arc::clone(&self.client);
+        within(most, move || call(&client))
     }
 }
 

@@ -4,8 +4,10 @@ mod closing;
 mod cluster;
 mod config;
 mod context;
+mod deadline;
 mod error;
 mod handle;
+mod retry;
 
 pub(super) use cluster::{Cluster, SAFE_REPLICAS};
 pub(super) use config::{
@@ -15,3 +17,4 @@ pub(super) use config::{
 pub(super) use context::ErrorContext;
 pub(crate) use error::ClientError;
 pub(super) use handle::{Client, create, create_prepared};
+pub(super) use retry::ask_about_topic;

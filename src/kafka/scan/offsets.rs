@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::time::{Duration, Instant};
 
 use rdkafka::consumer::{BaseConsumer, Consumer};
+use rdkafka::error::KafkaResult;
 use rdkafka::{Offset, TopicPartitionList};
 
 use super::error::{ScanError, explain};
@@ -99,11 +100,14 @@ struct PartitionLog<'a> {
 }
 
 impl PartitionLog<'_> {
+    fn ask<T>(&self, request: impl Fn() -> KafkaResult<T>) -> Result<T, ScanError> {
+        client::ask_about_topic(self.consumer.client(), self.topic, request)
+            .map_err(|error| explain(self.consumer, self.topic, error))
+    }
+
     fn offsets(&self) -> Result<Range<i64>, ScanError> {
-        let marks = self
-            .consumer
-            .fetch_watermarks(self.topic, self.partition, self.timeout);
-        let (first, end) = marks.map_err(|error| explain(self.consumer, self.topic, error))?;
+        let (first, end) = self
+            .ask(|| (self.consumer).fetch_watermarks(self.topic, self.partition, self.timeout))?;
         Ok(first..end)
     }
 
@@ -146,7 +150,7 @@ impl PartitionLog<'_> {
             let found = found.find_partition(self.topic, self.partition);
             found.map(|it| it.error().map(|()| it.offset())).transpose()
         };
-        match look_up().map_err(|error| explain(self.consumer, self.topic, error))? {
+        match self.ask(look_up)? {
             Some(Offset::Offset(offset)) => Ok(Some(offset)),
             _ => Ok(None),
         }

@@ -108,7 +108,8 @@ impl Committer<'_> {
                 return Err(Interruption::Retry(LAYOUT_CHANGED.into()));
             }
             let sent_at = Instant::now();
-            let outcome = (self.writer).commit(transaction, Some(&member.group_metadata(lease)?));
+            let group = member.group_metadata(lease)?;
+            let outcome = self.writer.commit(transaction, Some(group.into()));
             size.note(transaction.size(), sent_at.elapsed());
             match outcome {
                 Ok(state_offset) => {

@@ -1,14 +1,13 @@
 //! Asking the cluster about the service's topics: their partitions and their offsets.
 
 use std::sync::Mutex;
-use std::thread;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use rdkafka::Offset;
 use rdkafka::consumer::Consumer;
 use rdkafka::error::{KafkaError, KafkaResult, RDKafkaErrorCode as Code};
 
-use crate::kafka::client::{ClientError, Cluster};
+use crate::kafka::client::{ClientError, Cluster, ask_about_topic};
 use crate::kafka::log_ends::{LogEnds, offsets, request};
 use crate::kafka::sources::locate;
 use crate::kafka::stream::Stream;
@@ -17,7 +16,6 @@ use crate::processor::{Extent, Layout, Source};
 use crate::settings::{Settings, StartFrom};
 
 const REQUEST_TIMEOUT: Duration = Duration::from_secs(5);
-const RETRY_PAUSE: Duration = Duration::from_millis(50);
 
 pub(super) struct TopicMetadata {
     settings: Settings,
@@ -181,22 +179,15 @@ impl TopicMetadata {
         self.cluster.delete_records(topic, partition, before)
     }
 
-    /// Retries for a while: a leader that is new, or has just moved, refuses at first.
     fn retry<T>(
         &self,
         doing: &str,
         topic: &str,
         request: impl Fn(Duration) -> KafkaResult<T>,
     ) -> Result<T, ClientError> {
-        let deadline = Instant::now() + REQUEST_TIMEOUT;
-        loop {
-            match request(REQUEST_TIMEOUT) {
-                Ok(answer) => return Ok(answer),
-                Err(_) if Instant::now() < deadline => thread::sleep(RETRY_PAUSE),
-                Err(error) => {
-                    return Err(self.ends.explain(&format!("{doing} topic {topic}"), error));
-                }
-            }
-        }
+        ask_about_topic(self.ends.client().client(), topic, || {
+            request(REQUEST_TIMEOUT)
+        })
+        .map_err(|error| self.ends.explain(&format!("{doing} topic {topic}"), error))
     }
 }

@@ -1,5 +1,6 @@
 //! The one writer of a partition.
 
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use rdkafka::consumer::ConsumerGroupMetadata;
@@ -94,12 +95,12 @@ impl<'a> PartitionWriter<'a> {
     pub fn commit(
         &mut self,
         transaction: &Transaction,
-        group: Option<&ConsumerGroupMetadata>,
+        group: Option<Arc<ConsumerGroupMetadata>>,
     ) -> Result<i64, WriteError> {
         debug_assert!(group.is_some() || matches!(self.last, LastTransaction::Whole));
         loop {
             self.producer.begin()?;
-            if let Some(group) = group {
+            if let Some(group) = group.clone() {
                 self.producer.send_offsets(transaction.positions(), group)?;
             }
             // The last transaction has closed by now, so a marker that is missing will not come.

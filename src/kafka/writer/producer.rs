@@ -1,5 +1,6 @@
 //! One partition's transactional producer.
 
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use rdkafka::consumer::ConsumerGroupMetadata;
@@ -21,6 +22,8 @@ use crate::monitor::lock;
 use crate::processor::{Destination, Failure, OutputRecord, Source, Transaction};
 use crate::settings::{Settings, Topics};
 
+/// How long after its timeout a call is given up, if it has not returned.
+const TIMEOUT_GRACE: Duration = Duration::from_secs(1);
 /// A flush looks for its answers after each millisecond, plus this part of the time so far.
 const FLUSH_PATIENCE: u32 = 6;
 /// A poll serves one event, such as the delivery reports of one batch.
@@ -112,7 +115,7 @@ impl TransactionalProducer {
     pub fn send_offsets(
         &self,
         positions: &[(Source, i64)],
-        group: &ConsumerGroupMetadata,
+        group: Arc<ConsumerGroupMetadata>,
     ) -> Result<(), CommitError> {
         let send = || {
             let mut offsets = TopicPartitionList::new();
@@ -120,7 +123,12 @@ impl TransactionalProducer {
                 let (topic, partition) = locate(&self.topics, self.partition, source);
                 offsets.add_partition_offset(topic, partition, Offset::Offset(next))?;
             }
-            (self.client).send_offsets_to_transaction(&offsets, group, self.timeout)
+            // librdkafka looks for the group's coordinator without regard to the timeout.
+            let timeout = self.timeout;
+            let sent = self.client.call_within(timeout + TIMEOUT_GRACE, move |it| {
+                it.send_offsets_to_transaction(&offsets, &group, timeout)
+            });
+            sent.unwrap_or(Err(KafkaError::ConsumerCommit(Code::WaitingForCoordinator)))
         };
         send().map_err(|error| self.fail((None, error)))
     }
@@ -367,4 +375,35 @@ fn is_fence(error: &KafkaError) -> bool {
         error.rdkafka_error_code(),
         Some(Code::Fenced | Code::ProducerFenced | Code::InvalidProducerEpoch)
     )
+}
+
+#[cfg(test)]
+mod tests {
+    use rdkafka::ClientConfig;
+    use rdkafka::consumer::{BaseConsumer, Consumer};
+    use rdkafka::mocking::{MockCluster, MockCoordinator};
+
+    use super::*;
+
+    #[test]
+    fn a_group_coordinator_that_stays_away_does_not_hang_a_transaction() {
+        let (cluster, mut settings) = (MockCluster::new(2).unwrap(), Settings::default());
+        settings.kafka.brokers = cluster.bootstrap_servers();
+        let of_producer = MockCoordinator::Transaction(transactional_id(&settings, 0));
+        cluster.coordinator(of_producer, 1).unwrap();
+        (cluster.coordinator(MockCoordinator::Group("group".into()), 2)).unwrap();
+        let member: BaseConsumer = ClientConfig::new()
+            .set("group.id", "group")
+            .create()
+            .unwrap();
+        let mut producer = TransactionalProducer::open(&settings, 0).unwrap();
+        producer.timeout = Duration::from_secs(1);
+
+        cluster.broker_down(2).unwrap();
+        producer.begin().unwrap();
+        let group = member.group_metadata().unwrap();
+        let sent = producer.send_offsets(&[(Source::Orders(0), 1)], group.into());
+        // The stuck call keeps the producer from aborting, so only a new one can go on.
+        assert_eq!(sent.unwrap_err().failure, Failure::Unknown);
+    }
 }

@@ -266,3 +266,43 @@ fn a_transaction_is_filled_while_the_last_commits_and_never_overtakes_it() {
     rig.drain();
     rig.assert_seq_counts_to(6);
 }
+
+#[test]
+fn a_position_counts_for_its_own_topic_or_for_a_copy_of_it() {
+    let mut rig = after_three_orders();
+    rig.setup.orders_topic = "mirror".parse().unwrap();
+    rig.restart();
+    for (low, high) in [(0, 2), (3, 9)] {
+        assert!(matches!(
+            rig.open(low, high),
+            Err(Fault::InputRenamed { .. })
+        ));
+    }
+    assert_eq!(rig.open(0, 9), Ok(2));
+    assert_eq!(
+        rig.offer(&record(2, order("c", 0, 2).as_bytes())),
+        Ok(Offer::Taken)
+    );
+    rig.settle();
+    rig.restart();
+    assert_eq!(rig.open(3, 9), Ok(3));
+}
+
+#[test]
+fn start_from_counts_again_if_nothing_was_read_of_a_misspelt_topic() {
+    let mut rig = event_rig();
+    rig.settle();
+    rig.setup.orders_topic = "corrected".parse().unwrap();
+    rig.restart();
+    for partition in 0..2 {
+        let latest = Extent {
+            low: 0,
+            high: 30,
+            start: 30,
+        };
+        assert_eq!(
+            rig.processor.open(Source::Orders(partition), latest),
+            Ok(30)
+        );
+    }
+}

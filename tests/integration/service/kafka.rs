@@ -120,6 +120,8 @@ impl Admin {
     pub fn watermarks(&self, stream: &str, partition: i32) -> (i64, i64) {
         let (client, topic) = (self.client.inner(), self.bus.topic(stream));
         wait_for("the watermarks", || {
+            // The client would otherwise keep a lagging broker's word that the topic is unknown.
+            client.fetch_metadata(Some(&topic), MOMENT).ok()?;
             client.fetch_watermarks(&topic, partition, MOMENT).ok()
         })
     }
