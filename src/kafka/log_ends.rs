@@ -40,12 +40,17 @@ impl LogEnds {
 
     /// The offset after each partition's last record, committed or not.
     pub fn written(&self, places: &[TopicPartition<'_>]) -> Result<Vec<i64>, ClientError> {
-        self.ends(&self.uncommitted, places)
+        self.find(&self.uncommitted, places, Offset::End)
     }
 
     /// Where each partition's first open transaction begins, or its end if there is none.
     pub fn stable(&self, places: &[TopicPartition<'_>]) -> Result<Vec<i64>, ClientError> {
-        self.ends(&self.committed, places)
+        self.find(&self.committed, places, Offset::End)
+    }
+
+    /// The first offset that each partition retains.
+    pub fn starts(&self, places: &[TopicPartition<'_>]) -> Result<Vec<i64>, ClientError> {
+        self.find(&self.uncommitted, places, Offset::Beginning)
     }
 
     /// The offset that the service's group has committed for each, if any.
@@ -78,18 +83,18 @@ impl LogEnds {
         }
     }
 
-    fn ends(
+    fn find(
         &self,
         client: &BaseConsumer<ErrorContext>,
         places: &[TopicPartition<'_>],
+        which: Offset,
     ) -> Result<Vec<i64>, ClientError> {
         if places.is_empty() {
             return Ok(Vec::new());
         }
-        // Kafka reads a time of -1 as the end of the log.
+        // Kafka reads a time of -1 as the end of the log, and -2 as its start.
         let ask = || -> KafkaResult<Vec<i64>> {
-            let answer =
-                client.offsets_for_times(request(places, Offset::End)?, REQUEST_TIMEOUT)?;
+            let answer = client.offsets_for_times(request(places, which)?, REQUEST_TIMEOUT)?;
             let ends: Option<_> = offsets(&answer)?.into_iter().collect();
             ends.ok_or(KafkaError::OffsetFetch(Code::OffsetNotAvailable))
         };

@@ -1,4 +1,4 @@
-//! Reading committed records from given offsets.
+//! Reading records from given offsets.
 
 use std::mem;
 use std::sync::Arc;
@@ -26,15 +26,27 @@ const FETCH_BYTES: usize = 512 << 10;
 /// Partitions share that, down to this part each.
 const MOST_SHARES: usize = 16;
 
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Isolation {
+    Committed,
+    /// With the records of open and aborted transactions.
+    Uncommitted,
+}
+
 /// A consumer of fixed partitions, outside any group.
 pub(super) struct PartitionReader(Client<BaseConsumer<ErrorContext>>);
 
 impl PartitionReader {
     pub fn open<'a>(
         settings: &Settings,
+        isolation: Isolation,
         starts: impl IntoIterator<Item = (&'a str, i32, Offset)>,
     ) -> Result<Self, ClientError> {
-        Self::open_with(settings, &config(settings, 1), None, starts)
+        let mut config = config(settings, 1);
+        if isolation == Isolation::Uncommitted {
+            config.set("isolation.level", "read_uncommitted");
+        }
+        Self::open_with(settings, &config, None, starts)
     }
 
     /// One for a running partition, on an instance that has `partitions`. It rings `bell` when
@@ -51,23 +63,6 @@ impl PartitionReader {
         let wait_ms = (60 * partitions).clamp(500, 2_000).to_string();
         set_defaults(&mut config, settings, &[("fetch.wait.max.ms", &wait_ms)]);
         Self::open_with(settings, &config, Some(bell), starts)
-    }
-
-    /// One that is also given the records of open and aborted transactions.
-    pub fn open_uncommitted(
-        settings: &Settings,
-        topic: &str,
-        partition: i32,
-        from: i64,
-    ) -> Result<Self, ClientError> {
-        let mut config = config(settings, 1);
-        config.set("isolation.level", "read_uncommitted");
-        Self::open_with(
-            settings,
-            &config,
-            None,
-            [(topic, partition, Offset::Offset(from))],
-        )
     }
 
     fn open_with<'a>(

@@ -1,6 +1,6 @@
 //! The work that must not hold up scheduling: watching the topics, measuring lag, and trimming.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 use std::{io, thread};
@@ -17,6 +17,9 @@ use crate::processor::{Layout, Source};
 const ROUND_INTERVAL: Duration = Duration::from_secs(2);
 /// A trim makes every replica write a checkpoint, so the repartition topic's are spaced out.
 const REPARTITION_TRIM_INTERVAL: Duration = Duration::from_secs(10);
+/// Forwarded records stay for this many of those, so that their writer's successor can still read
+/// them if their transaction was torn.
+const INTERVALS_KEPT: usize = 3;
 
 /// How long input may stand behind an open transaction before the partition counts as blocked.
 const OPEN_TRANSACTION_PATIENCE: Duration = Duration::from_secs(10);
@@ -25,8 +28,25 @@ struct Housekeeping {
     instance: Arc<Instance>,
     /// Topics whose trimming has failed and been reported.
     untrimmed: BTreeSet<String>,
-    /// By partition: how far the repartition topic is known to be trimmed.
-    trimmed: BTreeMap<i32, i64>,
+    /// By partition.
+    forwarded: BTreeMap<i32, Forwarded>,
+}
+
+/// One partition of the repartition topic.
+#[derive(Default)]
+struct Forwarded {
+    /// How far it had been read at each of the last intervals.
+    read: VecDeque<i64>,
+    trimmed_before: Option<i64>,
+}
+
+impl Forwarded {
+    /// Notes an interval's position, and gives the offset before which a trim is due.
+    fn note(&mut self, next: i64) -> Option<i64> {
+        self.read.push_back(next);
+        let is_old = self.read.len() > INTERVALS_KEPT;
+        (self.read.pop_front_if(|_| is_old)).filter(|&it| Some(it) != self.trimmed_before)
+    }
 }
 
 /// What holds for all partitions in one round.
@@ -42,7 +62,7 @@ pub(super) fn start(instance: &Arc<Instance>, leases: Leases) -> io::Result<()> 
     let mut housekeeping = Housekeeping {
         instance: Arc::clone(instance),
         untrimmed: BTreeSet::new(),
-        trimmed: BTreeMap::new(),
+        forwarded: BTreeMap::new(),
     };
     let thread = thread::Builder::new().name("housekeeping".into());
     thread.spawn(move || housekeeping.run(&leases)).map(drop)
@@ -114,7 +134,7 @@ impl Housekeeping {
         round: Round<'_>,
     ) -> Result<(), ClientError> {
         let Some(progress) = progress else {
-            self.trimmed.remove(&lease.partition);
+            self.forwarded.remove(&lease.partition);
             return self.measure_input(lease, round).map(drop);
         };
         let request_retry = |reason: String| {
@@ -145,12 +165,12 @@ impl Housekeeping {
             .iter()
             .find(|it| it.0 == Source::Repartition);
         if let Some(&(_, next)) = forwarded.filter(|_| round.is_trim_due)
-            && self.trimmed.get(&lease.partition) != Some(&next)
+            && let Some(before) = (self.forwarded.entry(lease.partition).or_default()).note(next)
         {
             let (topic, partition) = (&topics.repartition, lease.partition);
             let (start, _) = instance.topic_metadata.watermarks(topic, partition)?;
-            if start >= next || self.trim(topic, partition, next) {
-                self.trimmed.insert(partition, next);
+            if start >= before || self.trim(topic, partition, before) {
+                self.forwarded.entry(partition).or_default().trimmed_before = Some(before);
             }
         }
         Ok(())

@@ -8,7 +8,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use super::error::WriteError;
-use super::footprint::{FirstRecord, Footprint};
+use super::footprint::{FirstRecord, Footprint, OffsetRun};
 use super::producer::TransactionalProducer;
 use crate::kafka::client::{ClientError, stall_timeout};
 use crate::kafka::log_ends::{LogEnds, TopicPartition};
@@ -40,8 +40,8 @@ pub(super) struct MarkerCheck<'a> {
 /// The partitions of a transaction in which its marker is not proved.
 #[derive(Debug, Default)]
 pub(super) struct Unmarked {
-    pub missing: Footprint,
-    pub hidden: Footprint,
+    pub missing: Vec<FirstRecord>,
+    pub hidden: Vec<FirstRecord>,
 }
 
 impl<'a> MarkerCheck<'a> {
@@ -111,7 +111,7 @@ impl<'a> MarkerCheck<'a> {
             producer.begin()?;
             producer.write_fillers(missing.iter().map(|it| (it.stream, it.partition)))?;
             producer.commit()?;
-            self.report(&missing, "committed");
+            self.report(&missing, "committed it, but left it open");
             // The filler's own marker may be dropped in its turn.
             open = [missing, hidden].concat();
         }
@@ -135,7 +135,7 @@ impl<'a> MarkerCheck<'a> {
         producer.begin()?;
         let fillers = producer.write_fillers(open.iter().map(|it| (it.stream, it.partition)))?;
         producer.abort()?;
-        let after = self.await_markers(&fillers)?;
+        let after = self.await_markers(&fillers.first_records())?;
         let still_open = self.look(&open)?.missing;
         // It was this id's if it has ended, and the filler and its marker are all that has come.
         let mut growth = before
@@ -146,7 +146,7 @@ impl<'a> MarkerCheck<'a> {
             growth.next() == Some(2) && stayed_open.contains(it) && !still_open.contains(it)
         });
         if !open.is_empty() {
-            self.report(&open, "aborted");
+            self.report(&open, "aborted it, but left it open");
         }
         Ok(())
     }
@@ -157,7 +157,7 @@ impl<'a> MarkerCheck<'a> {
         streams: &[Stream],
         only: Option<i32>,
         patience: Duration,
-    ) -> Result<Footprint, WriteError> {
+    ) -> Result<Vec<FirstRecord>, WriteError> {
         let mut all = Vec::new();
         for &stream in streams {
             let count = self
@@ -180,7 +180,7 @@ impl<'a> MarkerCheck<'a> {
                 .zip(stable)
                 .zip(&written)
                 .filter(|((_, stable), end)| stable < end);
-            let open: Footprint = open
+            let open: Vec<FirstRecord> = open
                 .map(|((&it, offset), _)| FirstRecord { offset, ..it })
                 .collect();
             if open.is_empty() || began.elapsed() >= patience {
@@ -217,7 +217,7 @@ impl<'a> MarkerCheck<'a> {
     }
 
     /// Without the records of topics that have been deleted or made anew since.
-    pub fn still_there(self, footprint: &[FirstRecord]) -> Result<Footprint, ClientError> {
+    fn still_there(self, footprint: &[FirstRecord]) -> Result<Vec<FirstRecord>, ClientError> {
         let mut kept = Vec::new();
         for records in footprint.chunk_by(|a, b| a.stream == b.stream) {
             let count = self
@@ -235,11 +235,32 @@ impl<'a> MarkerCheck<'a> {
         Ok(kept)
     }
 
+    /// The same for whole runs, and without what retention or trimming has taken.
+    pub fn still_kept(self, footprint: &Footprint) -> Result<Footprint, ClientError> {
+        let firsts = self.still_there(&footprint.first_records())?;
+        let starts = self.ends.starts(&self.places(&firsts))?;
+        let kept = |run: OffsetRun| {
+            let place = firsts
+                .iter()
+                .position(|it| it.shares_partition(&run.first))?;
+            let offset = run.first.offset.max(starts[place]);
+            let count = u32::try_from(run.end() - offset)
+                .ok()
+                .filter(|&it| it > 0)?;
+            let first = FirstRecord {
+                offset,
+                ..run.first
+            };
+            Some(OffsetRun { first, count })
+        };
+        Ok(footprint.runs().filter_map(kept).collect())
+    }
+
     pub fn report(self, stranded: &[FirstRecord], outcome: &str) {
         let topics = &self.host.settings().topics;
         let places: Vec<_> = stranded.iter().map(|it| it.describe(topics)).collect();
         self.host.split_repaired(&format!(
-            "repaired a split transaction: the broker had {outcome} it, but left it open in {} \
+            "repaired a split transaction: the broker had {outcome} in {} \
              (KAFKA-20734); give the topics three replicas, or use a broker without that bug",
             places.join(" and ")
         ));
@@ -247,6 +268,10 @@ impl<'a> MarkerCheck<'a> {
 
     pub fn pause(self) -> Result<(), WriteError> {
         thread::sleep(LOOK_INTERVAL);
+        self.go_on()
+    }
+
+    pub fn go_on(self) -> Result<(), WriteError> {
         self.host
             .wants_to_go_on()
             .then_some(())

@@ -6,11 +6,11 @@ use std::time::{Duration, Instant};
 use rdkafka::consumer::ConsumerGroupMetadata;
 
 use super::error::WriteError;
-use super::footprint::Footprint;
+use super::footprint::FirstRecord;
 use super::markers::{MarkerCheck, WriterHost};
 use super::producer::TransactionalProducer;
 use super::restore::read_to_takeover;
-use super::stranded_state;
+use super::{stranded_state, torn};
 use crate::kafka::stream::Stream;
 use crate::processor::{Failure, Restorer, Transaction};
 
@@ -40,7 +40,7 @@ enum LastTransaction {
     /// Its markers are all there.
     Whole,
     Committed {
-        footprint: Footprint,
+        footprint: Vec<FirstRecord>,
         written_at: Instant,
     },
     /// It may have left records anywhere.
@@ -70,23 +70,32 @@ impl<'a> PartitionWriter<'a> {
     /// Commits a takeover record, reads the state that lies before it, and makes the former owner's
     /// last transactions whole.
     pub fn take_over(&mut self) -> Result<Restorer, WriteError> {
-        let takeover_offset = self.commit(&Transaction::takeover(), None)?;
-        let go_on = || {
-            self.host
-                .wants_to_go_on()
-                .then_some(())
-                .ok_or(WriteError::Abandoned)
-        };
-        let (restorer, footprint) =
-            read_to_takeover(self.host.settings(), self.partition, takeover_offset, go_on)?;
-        // Reading the takeover record has proved its marker. Without a footprint, an open
-        // transaction could be a committed one, and is best left to the next commit.
-        self.last = LastTransaction::Whole;
-        if let Some((check, footprint)) = MarkerCheck::of(self.host).zip(footprint) {
-            check.finish_commit(&mut self.producer, &footprint)?;
+        loop {
+            let takeover = FirstRecord {
+                stream: Stream::State,
+                partition: self.partition,
+                offset: self.commit(&Transaction::takeover(), None)?,
+            };
+            let go_on = || {
+                self.host
+                    .wants_to_go_on()
+                    .then_some(())
+                    .ok_or(WriteError::Abandoned)
+            };
+            let (restorer, last) =
+                read_to_takeover(self.host.settings(), self.partition, takeover.offset, go_on)?;
+            // Reading the takeover record has proved its marker. Without a footprint, an open
+            // transaction could be a committed one, and is best left to the next commit.
+            self.last = LastTransaction::Whole;
+            let Some((check, last)) = MarkerCheck::of(self.host).zip(last) else {
+                return Ok(restorer);
+            };
+            check.finish_commit(&mut self.producer, &last.outputs.first_records())?;
             self.finish_abort(check)?;
+            if !torn::mend(check, &mut self.producer, &last, takeover)? {
+                return Ok(restorer);
+            }
         }
-        Ok(restorer)
     }
 
     /// Commits all of `transaction` or none, and gives the offset of its first state record. With
@@ -113,7 +122,7 @@ impl<'a> PartitionWriter<'a> {
             }
         }
         self.last = LastTransaction::Aborted;
-        let footprint = self.producer.write(transaction)?;
+        let footprint = self.producer.write(transaction)?.first_records();
         let written_at = Instant::now();
         self.producer.commit()?;
         let state = footprint.iter().find(|first| first.stream == Stream::State);

@@ -11,7 +11,8 @@ use rdkafka::{Offset, TopicPartitionList};
 
 use super::bulk::Bulk;
 use super::error::CommitError;
-use super::footprint::{self, FOOTPRINT_HEADER, Footprint};
+use super::footprint::{FOOTPRINT_HEADER, Footprint};
+use super::record_copy::RecordCopy;
 use super::reports::{DeliveryReports, Tally};
 use crate::kafka::client::{Client, ClientError, create, set_defaults, transactional_config};
 use crate::kafka::filler::FILLER_KEY;
@@ -139,8 +140,29 @@ impl TransactionalProducer {
         let is_state = |record: &OutputRecord<'_>| record.destination == Destination::State;
         let mut send_all = || {
             let outputs = transaction.records().filter(|record| !is_state(record));
-            let outputs = footprint::encode(&self.send_in_waves(outputs, None)?);
+            let outputs = self.send_in_waves(outputs, None)?.encode();
             self.send_in_waves(transaction.records().filter(is_state), Some(&outputs))
+        };
+        send_all().map_err(|error| self.fail(error))
+    }
+
+    /// Sends the aborted part of a torn transaction. A takeover record ends it, with a footprint of
+    /// all the outputs, also those `committed` before.
+    pub fn write_again(
+        &mut self,
+        copies: &[RecordCopy],
+        committed: &Footprint,
+    ) -> Result<Footprint, CommitError> {
+        let mut send_all = || {
+            for copy in copies {
+                let headers = to_send(copy.headers.iter().map(|it| (&it.0, it.1.as_deref())));
+                let (key, value) = (copy.key.as_deref(), copy.value.as_deref());
+                self.send(copy.stream, Some(copy.partition), key, value, headers)?;
+            }
+            let sent = self.await_reports()?;
+            let outputs = sent.runs().filter(|run| run.first.stream != Stream::State);
+            let outputs = Footprint::from_iter(outputs.chain(committed.runs())).encode();
+            self.send_in_waves(Transaction::takeover().records(), Some(&outputs))
         };
         send_all().map_err(|error| self.fail(error))
     }
@@ -293,8 +315,8 @@ impl TransactionalProducer {
         let tally = lock(&self.client.context().tally);
         let is_unanswered = |&it: &Stream| tally.delivered[it as usize] < self.sent[it as usize];
         flushed.map_err(|error| (Stream::ALL.into_iter().find(is_unanswered), error))?;
-        match tally.footprint.iter().all(|first| first.offset >= 0) {
-            true => Ok(tally.footprint.clone()),
+        match tally.runs.iter().all(|run| run.first.offset >= 0) {
+            true => Ok(tally.runs.iter().copied().collect()),
             false => Err((None, KafkaError::MessageProduction(Code::NoOffset))),
         }
     }

@@ -8,7 +8,7 @@ use rdkafka::error::KafkaError;
 use rdkafka::message::Message;
 use rdkafka::producer::{DeliveryResult, ProducerContext};
 
-use super::footprint::{FirstRecord, Footprint};
+use super::footprint::{FirstRecord, OffsetRun};
 use crate::kafka::client::ErrorContext;
 use crate::kafka::stream::Stream;
 use crate::monitor::lock;
@@ -21,8 +21,8 @@ pub(super) struct DeliveryReports {
 
 #[derive(Debug, Default)]
 pub(super) struct Tally {
-    /// Sorted by stream and partition.
-    pub footprint: Footprint,
+    /// In the order of their reports, which come a batch at a time.
+    pub runs: Vec<OffsetRun>,
     /// By stream.
     pub delivered: [usize; Stream::ALL.len()],
     pub first_failure: Option<(Stream, KafkaError)>,
@@ -31,12 +31,9 @@ pub(super) struct Tally {
 impl Tally {
     fn add(&mut self, record: FirstRecord) {
         self.delivered[record.stream as usize] += 1;
-        let place = |it: &FirstRecord| (it.stream, it.partition);
-        match self.footprint.binary_search_by_key(&place(&record), place) {
-            Ok(known) => {
-                self.footprint[known].offset = record.offset.min(self.footprint[known].offset)
-            }
-            Err(before) => self.footprint.insert(before, record),
+        let own = OffsetRun::of_one(record);
+        if !self.runs.last_mut().is_some_and(|run| run.join(own)) {
+            self.runs.push(own);
         }
     }
 }

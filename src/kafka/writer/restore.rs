@@ -5,10 +5,10 @@ use std::time::{Duration, Instant};
 
 use rdkafka::{Message, Offset};
 
-use super::footprint::{self, Footprint};
+use super::footprint::Footprint;
 use super::stall::{StallAction, StallTimer};
 use crate::kafka::client::{ClientError, stall_timeout};
-use crate::kafka::reader::{POLL_INTERVAL, PartitionReader};
+use crate::kafka::reader::{Isolation, POLL_INTERVAL, PartitionReader};
 use crate::processor::{Reading, Restorer, TAKEOVER_KEY, is_own_state_record};
 use crate::settings::Settings;
 
@@ -48,23 +48,35 @@ impl fmt::Display for Stall {
     }
 }
 
+/// The last transaction that the state topic shows as committed.
+#[derive(Debug, Default)]
+pub(super) struct LastCommit {
+    pub outputs: Footprint,
+    /// The offset after its last state record.
+    pub end: i64,
+}
+
 /// Reads all that was committed before the takeover record, or fails: part of a state is of no use.
 ///
 /// While the read stands still it logs why, and after [`stall_timeout`] it gives up. `go_on` is
 /// asked before each poll, and can end the read with its own error.
 ///
-/// With the state comes the footprint of its last transaction, unless the first release wrote that.
+/// With the state comes its last transaction, unless the first release wrote that.
 pub(super) fn read_to_takeover<E: From<StateReadError>>(
     settings: &Settings,
     partition: i32,
     takeover_offset: i64,
     go_on: impl Fn() -> Result<(), E>,
-) -> Result<(Restorer, Option<Footprint>), E> {
+) -> Result<(Restorer, Option<LastCommit>), E> {
     let topic = settings.topics.state.as_str();
-    let reader = PartitionReader::open(settings, [(topic, partition, Offset::Beginning)]);
+    let reader = PartitionReader::open(
+        settings,
+        Isolation::Committed,
+        [(topic, partition, Offset::Beginning)],
+    );
     let reader = reader.map_err(StateReadError::from)?;
     let mut restorer = Restorer::new(takeover_offset);
-    let mut last_footprint = Some(Footprint::new());
+    let mut last = Some(LastCommit::default());
     let timeout = stall_timeout(settings);
     let mut timer = StallTimer::new(timeout, Instant::now());
     loop {
@@ -73,14 +85,17 @@ pub(super) fn read_to_takeover<E: From<StateReadError>>(
             match restorer.read(record.offset(), record.key(), record.payload()) {
                 Reading::More => {
                     let key = record.key().unwrap_or_default();
-                    if key != TAKEOVER_KEY
-                        && is_own_state_record(key, record.payload().unwrap_or_default())
-                    {
-                        last_footprint = footprint::of_record(&record);
+                    if is_own_state_record(key, record.payload().unwrap_or_default()) {
+                        let (outputs, end) = (Footprint::of_record(&record), record.offset() + 1);
+                        // A takeover record has outputs only where it ends a repair.
+                        if key != TAKEOVER_KEY || outputs.as_ref().is_some_and(|it| !it.is_empty())
+                        {
+                            last = outputs.map(|outputs| LastCommit { outputs, end });
+                        }
                     }
                     continue;
                 }
-                Reading::Done => return Ok((restorer, last_footprint)),
+                Reading::Done => return Ok((restorer, last)),
                 Reading::Superseded => return Err(StateReadError::Superseded.into()),
             }
         }

@@ -1,16 +1,17 @@
 //! A transaction that a broker has left open in the state topic. The state cannot say how it ended,
 //! so its records in the other topics must.
 
-use std::time::Instant;
+use std::ops::ControlFlow;
 
-use rdkafka::{Message, Offset};
+use rdkafka::Message;
 
 use super::error::WriteError;
-use super::footprint::{self, FirstRecord, Footprint};
+use super::footprint::{FirstRecord, Footprint, OffsetRun};
 use super::markers::{MISSING_FOR, MarkerCheck};
 use super::producer::TransactionalProducer;
-use crate::kafka::client::{ClientError, stall_timeout};
-use crate::kafka::reader::{POLL_INTERVAL, PartitionReader};
+use super::read_back;
+use crate::kafka::client::ClientError;
+use crate::kafka::reader::Isolation;
 use crate::kafka::stream::Stream;
 use crate::processor::{is_in_first_format, is_own_state_record};
 
@@ -34,7 +35,7 @@ pub(super) fn finish(
         return Ok(());
     };
     let has_committed = match read_open_records(check, first)? {
-        OpenRecords::Complete(outputs) => has_committed(check, &outputs)?,
+        OpenRecords::Complete(outputs) => has_committed(check, &outputs.first_records())?,
         OpenRecords::Unfinished => Ok(false),
         OpenRecords::OfFirstRelease => {
             Err("the release that wrote it left no trace of where else it wrote".into())
@@ -61,29 +62,26 @@ fn read_open_records(
     check: MarkerCheck<'_>,
     first: FirstRecord,
 ) -> Result<OpenRecords, WriteError> {
-    let settings = check.host.settings();
-    let place = first.place(&settings.topics);
-    let end = check.ends.written(&[place])?[0];
-    let reader = PartitionReader::open_uncommitted(settings, place.0, place.1, first.offset)?;
-    let began = Instant::now();
-    while position(&reader) < Some(end) {
-        check_patience(check, first, began)?;
-        let Some(record) = reader.next(POLL_INTERVAL)? else {
-            continue;
-        };
+    let end = (check.ends).written(&[first.place(&check.host.settings().topics)])?[0];
+    let count = u32::try_from(end - first.offset).unwrap_or(u32::MAX);
+    let open = Footprint::from_iter([OffsetRun { first, count }]);
+    let mut found = OpenRecords::Unfinished;
+    read_back::read(check, &open, Isolation::Uncommitted, |_, record| {
         let (key, value) = (
             record.key().unwrap_or_default(),
             record.payload().unwrap_or_default(),
         );
-        if record.offset() == first.offset && !is_own_state_record(key, value) {
-            break;
-        } else if is_in_first_format(key, value) {
-            return Ok(OpenRecords::OfFirstRelease);
-        } else if let Some(outputs) = footprint::of_record(&record) {
-            return Ok(OpenRecords::Complete(outputs));
-        }
-    }
-    Ok(OpenRecords::Unfinished)
+        found = match Footprint::of_record(record) {
+            _ if record.offset() == first.offset && !is_own_state_record(key, value) => {
+                OpenRecords::Unfinished
+            }
+            _ if is_in_first_format(key, value) => OpenRecords::OfFirstRelease,
+            Some(outputs) => OpenRecords::Complete(outputs),
+            None => return ControlFlow::Continue(()),
+        };
+        ControlFlow::Break(())
+    })?;
+    Ok(found)
 }
 
 /// The inner error says why that cannot be known.
@@ -95,8 +93,9 @@ fn has_committed(
     let mut verdict = Ok(true);
     for &first in outputs {
         if check.await_verdict(&[first])?.missing.is_empty() {
-            match is_visible(check, first) {
-                Ok(visible) => return Ok(Ok(visible)),
+            let record = Footprint::from_iter([OffsetRun::of_one(first)]);
+            match read_back::committed_part(check, &record) {
+                Ok(committed) => return Ok(Ok(!committed.is_empty())),
                 Err(WriteError::Client(error)) => {
                     let place = first.describe(&check.host.settings().topics);
                     verdict = Err(format!("{place} cannot be read: {error}"));
@@ -106,46 +105,4 @@ fn has_committed(
         }
     }
     Ok(verdict)
-}
-
-/// Whether a consumer of committed records is given this one.
-fn is_visible(check: MarkerCheck<'_>, first: FirstRecord) -> Result<bool, WriteError> {
-    let settings = check.host.settings();
-    let (topic, partition) = first.place(&settings.topics);
-    let reader =
-        PartitionReader::open(settings, [(topic, partition, Offset::Offset(first.offset))])?;
-    let began = Instant::now();
-    while position(&reader) <= Some(first.offset) {
-        check_patience(check, first, began)?;
-        if let Some(record) = reader.next(POLL_INTERVAL)? {
-            return Ok(record.offset() == first.offset);
-        }
-    }
-    Ok(false)
-}
-
-fn position(reader: &PartitionReader) -> Option<i64> {
-    reader.positions().pop().map(|(_, _, next)| next)
-}
-
-fn check_patience(
-    check: MarkerCheck<'_>,
-    first: FirstRecord,
-    began: Instant,
-) -> Result<(), WriteError> {
-    let settings = check.host.settings();
-    if began.elapsed() > stall_timeout(settings) {
-        let (topic, partition) = first.place(&settings.topics);
-        let problem = format!("partition {partition} gives no records; check its broker");
-        return Err(ClientError::Topic {
-            topic: topic.into(),
-            problem,
-        }
-        .into());
-    }
-    check
-        .host
-        .wants_to_go_on()
-        .then_some(())
-        .ok_or(WriteError::Abandoned)
 }

@@ -5,7 +5,7 @@ use std::time::Duration;
 use rdkafka::admin::{AdminClient, AdminOptions, NewPartitions, NewTopic, TopicReplication};
 use rdkafka::client::DefaultClientContext;
 use rdkafka::consumer::{BaseConsumer, Consumer};
-use rdkafka::message::{Header, OwnedHeaders};
+use rdkafka::message::OwnedHeaders;
 use rdkafka::producer::{BaseProducer, BaseRecord, Producer};
 use rdkafka::{ClientConfig, Message, Offset, TopicPartitionList};
 use serde_json::Value;
@@ -236,6 +236,18 @@ impl Sender {
         self.flush();
     }
 
+    /// Writes a record to its stream's first partition, and waits for it.
+    pub fn put_again(&self, recorded: &Recorded) {
+        let topic = self.bus.topic(recorded.stream);
+        let mut record = BaseRecord::to(&topic)
+            .partition(0)
+            .key(&recorded.key)
+            .payload(&recorded.value);
+        record.headers = recorded.headers.clone();
+        self.producer.send(record).unwrap();
+        self.flush();
+    }
+
     /// Writes one record, and waits for it.
     pub fn put(&self, stream: &str, partition: i32, value: Option<&[u8]>) {
         let topic = self.bus.topic(stream);
@@ -335,7 +347,7 @@ pub struct Recorded {
     pub stream: &'static str,
     pub key: Vec<u8>,
     pub value: Vec<u8>,
-    pub has_footprint: bool,
+    pub headers: Option<OwnedHeaders>,
 }
 
 /// The committed records in a stream's first partition.
@@ -357,27 +369,7 @@ pub fn recorded(bus: &Bus, stream: &'static str) -> Vec<Recorded> {
             stream,
             key: record.key().unwrap().into(),
             value: record.payload().unwrap().into(),
-            has_footprint: record.headers().is_some(),
+            headers: record.headers().map(|it| it.detach()),
         })
         .collect()
-}
-
-impl Sender {
-    /// Writes a record to the first partition, with this footprint if it had one.
-    pub fn put_again(&self, record: &Recorded, footprint: &[u8]) {
-        let topic = self.bus.topic(record.stream);
-        let mut outgoing = BaseRecord::to(&topic)
-            .partition(0)
-            .key(&record.key)
-            .payload(&record.value);
-        let header = Header {
-            key: "millrace.footprint",
-            value: Some(footprint),
-        };
-        outgoing.headers = record
-            .has_footprint
-            .then(|| OwnedHeaders::new().insert(header));
-        self.producer.send(outgoing).unwrap();
-        self.flush();
-    }
 }

@@ -5,14 +5,15 @@ use std::time::{Duration, Instant};
 
 use serde_json::Value;
 
-use super::kafka::{Recorded, Sender, recorded};
+use super::former_owner::{
+    FLAGS, KEEP_EVERYTHING, assert_whole, first_transactions, play_the_owner,
+};
+use super::kafka::{Sender, recorded};
 use super::site::{Instance, Site, orders};
-use crate::support::{Bus, OwnCluster, Run, variables, wait_until};
+use crate::support::{Bus, OwnCluster, variables, wait_until};
 
-const FLAGS: &str = "--clock event --policy fifo+immediate";
 /// The broker that goes away.
 const AWAY: i32 = 3;
-const KEEP_EVERYTHING: [(&str, &str); 2] = [("retention.ms", "-1"), ("retention.bytes", "-1")];
 
 /// A site at which these streams lie on the broker that goes away, and the others do not.
 fn site_with(cluster: &OwnCluster, away: &[&str]) -> Site {
@@ -29,37 +30,6 @@ fn place_topics(cluster: &OwnCluster, broker_of: impl Fn(&str) -> i32) -> Site {
             .create_on(stream, broker_of(stream), &KEEP_EVERYTHING);
     }
     site
-}
-
-/// All that a new partition writes for these orders.
-fn first_transactions(cluster: &OwnCluster, orders: &[Value]) -> Vec<Recorded> {
-    let model = site_with(cluster, &[]);
-    model.send(orders);
-    let instance = model.start(FLAGS);
-    model.await_read();
-    instance.crash();
-    let streams = ["assignments", "deliveries", "state"].into_iter();
-    streams
-        .flat_map(|stream| recorded(&model.bus, stream))
-        .collect()
-}
-
-/// Writes `records` as the partition's owner would, and leaves the transaction open.
-fn play_the_owner(site: &Site, records: &[Recorded]) -> Sender {
-    let owner = Sender::in_transaction(&site.bus, &format!("{}-0", site.bus.prefix));
-    // The first offsets of partition 0 of the assignments, stream 0, and of the deliveries.
-    let footprint = [[0; 13], std::array::from_fn(|byte| u8::from(byte == 0))].concat();
-    for (place, record) in records.iter().enumerate() {
-        let has_footprint = place + 1 == records.len();
-        owner.put_again(
-            &Recorded {
-                has_footprint,
-                ..record.clone()
-            },
-            &footprint,
-        );
-    }
-    owner
 }
 
 fn await_leaders(site: &Site, streams: &[&str], present: bool) {
@@ -116,7 +86,9 @@ fn created_topics_get_three_replicas_and_fewer_are_warned_of(cluster: &OwnCluste
 
 fn a_former_owners_split_transactions_are_repaired_by_the_next(cluster: &OwnCluster) {
     let all = orders(0..6, 1);
-    let records = first_transactions(cluster, &all[..3]);
+    let model = site_with(cluster, &[]);
+    model.send(&all[..3]);
+    let records = first_transactions(&model);
     let aways: [&[&str]; 5] = [
         &["deliveries"],
         &["state"],
@@ -131,7 +103,7 @@ fn a_former_owners_split_transactions_are_repaired_by_the_next(cluster: &OwnClus
     {
         let site = site_with(cluster, away);
         site.send(&all[..3]);
-        let owner = play_the_owner(&site, &records);
+        let owner = play_the_owner(&site, &records, |_| true);
         cases.push((site, away, commits, Some(owner)));
     }
     cluster.control(&format!("stop --node {AWAY}"));
@@ -251,12 +223,4 @@ fn a_running_owners_split_transaction_is_repaired_before_its_next(cluster: &OwnC
     instance.await_ready();
     instance.stop();
     assert_whole(&site, &all, all.len());
-}
-
-/// Sends the orders from `sent` on, and requires every decision once.
-fn assert_whole(site: &Site, all: &[Value], sent: usize) {
-    site.send(&all[sent..]);
-    site.drain("--policy fifo+immediate").success();
-    site.assert_delivered_once(all);
-    site.bus.millrace("state verify --outputs").run().success();
 }
