@@ -92,7 +92,7 @@ impl LogArgs {
         let read_plants = |machines| Plants::read_with_machines(&layers, &tables, machines);
         let none_yet = BTreeMap::new();
         let mut plants = read_plants(input.machines_from_log.then_some(&none_yet))?;
-        let known = Some(&plants).filter(|_| !input.machines_from_log);
+        let known = (!input.machines_from_log).then_some(&plants);
         let options = self.options(&input, &plants, &tables)?;
         let mut log = self.read(options, |files, progress| read(files, known, progress))?;
         let machines = input.machines_from_log.then(|| log.machine_tables());

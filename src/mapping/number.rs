@@ -60,7 +60,7 @@ impl NumberReader {
         if cell.is_typed {
             return Decimal::parse(text, b'.');
         }
-        let readings = [b'.', b','].map(|mark| Decimal::parse(text, mark));
+        let readings = b".,".map(|mark| Decimal::parse(text, mark));
         let (number, mark) = self.mark.observe(cell, readings)?;
         if text.contains(&b',') {
             self.has_seen_comma = true;

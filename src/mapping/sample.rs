@@ -80,7 +80,7 @@ impl Sample {
                 }
             }
             profile.compact_clocks += usize::from(compact_clock(text).is_some());
-            let readings = [b'.', b','].map(|mark| Decimal::parse(plain.as_bytes(), mark));
+            let readings = b".,".map(|mark| Decimal::parse(plain.as_bytes(), mark));
             for (mark, count) in profile.by_mark.iter_mut().enumerate() {
                 *count += usize::from(readings[mark].is_some() && readings[1 - mark].is_none());
             }

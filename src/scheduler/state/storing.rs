@@ -231,7 +231,7 @@ impl PlantState {
             match order.stage {
                 Stage::Running { machine, ends } if machines.is_idle(machine) => {
                     machines.start(machine, key, order, ends - order.remaining);
-                    *machines.announced(machine) = Some(key).filter(|_| !machines.clock.is_stopped);
+                    *machines.announced(machine) = (!machines.clock.is_stopped).then_some(key);
                 }
                 Stage::SetAside { machine }
                     if machine < machines.count() && machines.running(machine).is_some() =>

@@ -22,7 +22,7 @@ pub fn read<'a, T: Deserialize<'a>>(bytes: &mut &'a [u8]) -> Result<T, Unreadabl
 
 pub fn read_snapshot(mut bytes: &[u8]) -> Result<v2::Snapshot, Unreadable> {
     let plant: v1::Plant = read(&mut bytes)?;
-    let upgraded = Some(plant).filter(|_| bytes.is_empty()).and_then(upgrade);
+    let upgraded = bytes.is_empty().then_some(plant).and_then(upgrade);
     upgraded.ok_or_else(|| Unreadable::Damaged("its parts do not fit together".into()))
 }
 
