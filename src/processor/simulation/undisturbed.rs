@@ -6,7 +6,8 @@ use std::sync::Arc;
 use crate::audit::Input;
 use crate::model::MachineNumbers;
 use crate::model::{
-    Command, Decision, Event, Millis, NoEffect, PlantConfig, Policy, Published, Refusal, Timestamp,
+    Command, Decision, Event, Millis, NoEffect, PlantConfig, Policy, Published, Refusal,
+    RejectionCode, Timestamp,
 };
 use crate::scheduler::{Receipt, Scheduler, Submission};
 use crate::wire;
@@ -70,9 +71,12 @@ impl UndisturbedRun {
         for (index, outcome) in self.scheduler.take_outcomes() {
             match (self.machine_events.remove(&(index as usize)), outcome) {
                 (_, Err(cause)) if !cause.is_fault() => {}
-                (_, Err(cause)) => {
-                    // The audit is told of no limit on waiting, so it is not told of this at all.
-                    if let NoEffect::ChangeWithoutOrder(..) = cause {
+                (machine_event, Err(cause)) => {
+                    // The audit is told of no limit on waiting, nor by which name a start that has
+                    // waited meant its machine. So it is not told of these at all.
+                    let lost_its_machine = machine_event.is_none()
+                        && cause.rejection_code() == RejectionCode::UnknownMachine;
+                    if lost_its_machine || matches!(cause, NoEffect::ChangeWithoutOrder(..)) {
                         self.inputs[self.places[&(index as usize)]].event.command = Command::Clock;
                     }
                     (self.rejections).insert(index as usize, cause.rejection_code().as_str());
