@@ -169,6 +169,11 @@ impl Processor {
         self.setup.bounds.chunk_bytes = bytes.min(usual.chunk_bytes);
     }
 
+    /// Keeps transactions to so many records, or with `None` to the usual number.
+    pub fn limit_records(&mut self, records: Option<usize>) {
+        self.setup.bounds.records = records.unwrap_or(WorkBounds::default().records);
+    }
+
     /// Has a transaction committed even if nothing has happened.
     pub fn request_commit(&mut self) {
         self.uncommitted.is_dirty = true;

@@ -27,6 +27,9 @@ use crate::wire::{Decoder, SCHEMA_HEADER, SenderHeaders};
 /// With its share of this many records in a transaction, a partition has a backlog. An empty queue
 /// then only means that the next fetch is on its way, and it is waited for.
 const BACKLOG_RECORDS: usize = 1_000;
+/// Where partitions share the cores, a transaction writes no more than this outside its turn. A few
+/// records of input, or none, can bring a great many decisions.
+const RECORDS_OUT_OF_TURN: usize = 2_000;
 const NEXT_FETCH_WAIT: Duration = Duration::from_millis(15);
 /// How long records that the broker is known to have are waited for.
 const ON_THEIR_WAY: Duration = Duration::from_millis(5);
@@ -141,10 +144,7 @@ impl<'a> PartitionInput<'a> {
                 break;
             }
             if taken == backlog && self.turn.is_none() {
-                let lease = &self.owner.lease;
-                let is_wanted =
-                    || lease.state() != LeaseState::Held || lease.monitor.has_question();
-                self.turn = Some(instance.turns.take(is_wanted));
+                self.take_turn(processor);
                 first_taken_at = None;
             }
             wait = if taken < backlog {
@@ -160,6 +160,24 @@ impl<'a> PartitionInput<'a> {
         }
         self.is_quiet = taken == 0 && wait == POLL_INTERVAL && began.elapsed() >= wait;
         Ok(has_backlog)
+    }
+
+    /// Call it after each commit. If that transaction `was_full`, the next waits for its turn.
+    pub fn share_the_cores(&mut self, processor: &mut Processor, was_full: bool) {
+        let shares = !self.owner.instance.has_core_to_spare() && self.turn.is_none();
+        processor.limit_records(shares.then_some(RECORDS_OUT_OF_TURN));
+        if shares && was_full {
+            self.take_turn(processor);
+        }
+    }
+
+    fn take_turn(&mut self, processor: &mut Processor) {
+        let PartitionOwner {
+            instance, lease, ..
+        } = self.owner;
+        let is_wanted = || lease.state() != LeaseState::Held || lease.monitor.has_question();
+        self.turn = Some(instance.turns.take(is_wanted));
+        processor.limit_records(None);
     }
 
     /// Offers the records of `source` before `end`, as far as they come within a moment.

@@ -158,13 +158,14 @@ impl RunningPartition<'_, '_> {
     /// Commits what the processor has ready, if anything. If it `overlaps`, it reads on meanwhile.
     fn commit(&mut self, overlaps: bool) -> Result<(), Interruption> {
         let (owner, processor, input) = (self.owner, &mut self.processor, &mut self.input);
+        let was_full = processor.is_full();
         let Some(mut sealed) = processor.ready(wall_time()) else {
             return Ok(());
         };
         let summary =
             |it: &HostedPlant| PlantSummary::of(&it.name, &it.scheduler, it.shadow.as_ref());
         let summaries = processor.changed_by(&sealed).map(summary).collect();
-        let (oldest_input, _turn) = input.sealed();
+        let (oldest_input, turn) = input.sealed();
         if overlaps && self.commit_thread.is_none() {
             self.commit_thread = Some((self.start_commit_thread)()?);
         }
@@ -189,6 +190,8 @@ impl RunningPartition<'_, '_> {
         processor.limit_transactions(lock(self.committer).experience.size.bytes());
         self.committed_at = Some(Instant::now());
         self.read_during_commit = read?;
+        drop(turn);
+        input.share_the_cores(processor, was_full);
         Ok(())
     }
 

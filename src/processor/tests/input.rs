@@ -306,3 +306,23 @@ fn start_from_counts_again_if_nothing_was_read_of_a_misspelt_topic() {
         );
     }
 }
+
+#[test]
+fn a_burst_of_decisions_keeps_to_the_limit_on_records_until_that_is_lifted() {
+    let mut rig = event_rig();
+    ["a", "b", "c", "d"]
+        .into_iter()
+        .for_each(|id| rig.send(order(id, 0, 2)));
+    rig.settle();
+    rig.sizes.clear();
+    rig.processor.drain();
+    for limit in [Some(4), None] {
+        rig.processor.limit_records(limit);
+        rig.tick();
+        assert_eq!(rig.processor.is_full(), limit.is_some());
+        rig.commit();
+    }
+    // Four decisions and the journal's page; then the other eight and theirs.
+    assert_eq!(rig.sizes, [5, 9]);
+    rig.assert_seq_counts_to(12);
+}
