@@ -12,7 +12,7 @@ from datetime import datetime
 
 import simpy
 
-Process = Generator[simpy.Event, None, None]
+Process = Generator[simpy.Event]
 
 
 class Plant:

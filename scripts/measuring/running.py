@@ -8,10 +8,7 @@ import sys
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import Any, TypeVar
-
-Case = TypeVar("Case")
-Result = TypeVar("Result")
+from typing import Any
 
 
 def run(millrace: str, *arguments: str | Path) -> Any:
@@ -32,6 +29,8 @@ def audited_cost(millrace: str, log: Path, flags: list[str]) -> float:
     return float(cost)
 
 
-def on_all_cores(measure: Callable[[Case], Result], cases: Iterable[Case]) -> list[Result]:
+def on_all_cores[Case, Result](
+    measure: Callable[[Case], Result], cases: Iterable[Case]
+) -> list[Result]:
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         return list(pool.map(measure, cases))

@@ -62,7 +62,7 @@ def read_column(path: Path, column: str, workloads: Iterable[str]) -> dict[str, 
         return {name: costs[name] for name in workloads}
     except KeyError as missing:
         sys.exit(f"error: {path} has no column or row named {missing}")
-    except (TypeError, ValueError):
+    except TypeError, ValueError:
         sys.exit(f"error: {path}, line {rows.line_num}: {column} is not a number")
 
 

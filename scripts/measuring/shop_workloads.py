@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from itertools import chain, product
 from pathlib import Path
 from statistics import fmean
-from typing import TypeVar
 
 from measuring.plain_workloads import at_load, checksum, trip_cost
 from measuring.public_logs import Order, earliest_orders, find_logs, read_logs, read_shop_reports
@@ -31,10 +30,8 @@ FEWEST_REPORTS = 40
 # The log books all inspection to one resource, though several go on at once.
 UNLISTED_MACHINES = {"Quality Check": 2}
 
-Item = TypeVar("Item")
 
-
-def pick(chance: random.Random, items: tuple[Item, ...]) -> Item:
+def pick[Item](chance: random.Random, items: tuple[Item, ...]) -> Item:
     """Unlike `choice`, `random` is promised to give the same in every version of Python."""
     return items[int(chance.random() * len(items))]
 

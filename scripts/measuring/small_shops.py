@@ -33,7 +33,7 @@ def small_shop(seed: int, orders: int = 15, customers: int = 4) -> Shop:
         family = one_of(FAMILIES)
         visited = sorted(CENTRES, key=lambda _: chance.random())[: between(1, 3)]
         times = [between(1, 5 * centres[centre].machines) for centre in visited]
-        routings.append(tuple(map(Operation, visited, times, [family] * len(visited))))
+        routings.append(tuple(map(Operation, visited, times, [family] * len(visited), strict=True)))
 
     busy = dict.fromkeys(centres, 0.0)
     for operation in chain(*routings):

@@ -14,7 +14,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 from urllib.error import HTTPError
 from urllib.request import ProxyHandler, build_opener
 
@@ -22,11 +22,10 @@ from confluent_kafka import Producer
 
 ROOT = Path(__file__).resolve().parents[2]
 PATIENCE_S = 120
-T = TypeVar("T")
 Json = dict[str, Any]
 
 
-def eventually(what: str, probe: Callable[[], T | None]) -> T:
+def eventually[T](what: str, probe: Callable[[], T | None]) -> T:
     """The first true result of `probe`, which may fail to connect until then."""
     deadline = time.monotonic() + PATIENCE_S
     while time.monotonic() < deadline:
