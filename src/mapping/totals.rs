@@ -18,6 +18,10 @@ pub(crate) fn is_totals_row(row: &Row, first: &str, columns: &ColumnMap) -> bool
 }
 
 fn is_label(text: &str) -> bool {
+    // A log whose first column is the release has every date asked about.
+    if !text.starts_with(char::is_alphabetic) {
+        return false;
+    }
     let text = text.strip_suffix(':').unwrap_or(text).to_lowercase();
     is_among(TOTAL, &text) || ["grand total", "total général", "total geral"].contains(&&*text)
 }

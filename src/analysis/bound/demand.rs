@@ -49,8 +49,9 @@ pub(super) struct Demand<'a> {
 /// What a log says about one customer.
 #[derive(Debug, Default)]
 struct CustomerEvents<'a> {
-    /// Each with its release and its actual processing time.
-    orders: Vec<(&'a Order, OrderTerms<'a>, Timestamp, Option<Millis>)>,
+    /// Each with its release and its actual processing time. Its terms are worked out again when
+    /// they are needed, since they would treble the memory.
+    orders: Vec<(&'a Order, Timestamp, Option<Millis>)>,
     cheapest_stated: Option<Money>,
     /// Whether an order came before any cost was stated.
     ordered_unpriced: bool,
@@ -86,17 +87,17 @@ impl<'a> Demand<'a> {
         {
             match (&event.command, event.release()) {
                 (command, Some((order, released_at))) => {
-                    let Ok(terms) = OrderTerms::of(order, tables) else {
+                    if OrderTerms::of(order, tables).is_err() {
                         continue;
-                    };
+                    }
                     let logged = by_customer.entry(&order.customer).or_default();
                     // A repeated id may or may not be admitted, so it can only lower the price.
                     let earlier = released.get(&order.id).copied();
                     let first = earlier.is_none();
                     if first {
-                        released.insert(&order.id, (order, released_at));
+                        released.insert(&order.id, event);
                     } else if matches!(command, Command::Restate(..))
-                        && earlier != Some((order, released_at))
+                        && earlier.and_then(Event::release) != Some((order, released_at))
                     {
                         cancelled.insert(&order.id);
                         costs_of_changes.push(None);
@@ -112,7 +113,7 @@ impl<'a> Demand<'a> {
                         None => logged.ordered_unpriced |= logged.cheapest_stated.is_none(),
                     }
                     if first {
-                        logged.orders.push((order, terms, released_at, actual));
+                        logged.orders.push((order, released_at, actual));
                     }
                 }
                 (Command::SetDeliveryCost(customer, cost), _) if cost.is_cost() => {
@@ -130,6 +131,8 @@ impl<'a> Demand<'a> {
             }
         }
 
+        drop(released);
+
         let cheapest_of_changes =
             (!costs_of_changes.is_empty()).then(|| costs_of_changes.into_iter().flatten().min());
         let may_be_forgotten = by_customer.len() > config.idle_customers as usize;
@@ -145,10 +148,11 @@ impl<'a> Demand<'a> {
             let capacity = capacity(config, name);
             let trips_for = |load| capacity.map_or(0, |capacity| trips_for(load, capacity));
             let (mut orders, mut load) = (Vec::with_capacity(logged.orders.len()), 0);
-            for (order, mut terms, release, actual) in logged.orders {
-                if cancelled.contains(&order.id) {
+            let kept = (logged.orders.into_iter()).filter(|it| !cancelled.contains(&it.0.id));
+            for (order, release, actual) in kept {
+                let Ok(mut terms) = OrderTerms::of(order, tables) else {
                     continue;
-                }
+                };
                 let is_reported = reported.contains(&order.id);
                 let size = least_work(config, terms.processing_time, actual, is_reported)?;
                 let relaxed = RelaxedOrder { release, size };
