@@ -42,6 +42,10 @@ pub(super) struct LogArgs {
     /// In place of a machine table, take each work centre in the log for one machine
     #[arg(long, requires = "logs", help_heading = "Job shop")]
     machines_from_log: bool,
+
+    /// Whether the logs hold what the mapping has made of a topic, and are not to be mapped again.
+    #[arg(skip)]
+    pub(super) are_mapped: bool,
 }
 
 /// A log, and the settings under which it was read.
@@ -178,8 +182,12 @@ impl LogArgs {
         tables: &TableFiles,
     ) -> Result<ReadOptions> {
         let mut mapping = input.feed(plants).mapping;
-        self.mapping.choose(&mut mapping);
-        mapping.product_times = product_times(input, tables)?;
+        if self.are_mapped {
+            mapping = mapping.unset();
+        } else {
+            self.mapping.choose(&mut mapping);
+            mapping.product_times = product_times(input, tables)?;
+        }
         if input.machines_from_log {
             mapping.shop.turn_on(ShopPart::Operations);
         }

@@ -86,6 +86,7 @@ pub(super) fn run(args: &Args) -> Result<()> {
     let topics = plan.topics().collect::<Vec<_>>().join(" and ");
     let what = format!("{} to {topics}", records(total));
     note(format_args!("Would send {what}: {}.", by_reason(&plan)));
+    note("They come after all that was sent meanwhile, so an old change can undo a newer one.");
     if plan.unverified > 0 {
         warn(format_args!(
             "the topic no longer reaches back to {} of them, so an earlier resend may not show",

@@ -113,7 +113,8 @@ fn spelled_out(
         parts.sum(&text)
     };
     let period = text.strip_prefix('P').and_then(|it| it.split('T').next());
-    let cure = match period.is_some_and(|days| days.contains(['Y', 'M'])) {
+    let has_months = period.is_some_and(|days| days.contains(['Y', 'M']));
+    let cure = match has_months && !text.contains('-') {
         true => "months and years have no fixed length, so write it in days or hours",
         false => "write it like 90, 1.5h, 1h30m, 01:30:00 or PT90M",
     };

@@ -2,6 +2,7 @@
 
 use super::error::TableError;
 use super::header_row::HeaderRow;
+use super::object::lies_within;
 use super::options::{MappingOptions, RowCondition};
 use super::row::Row;
 use crate::model::quoted;
@@ -19,6 +20,8 @@ struct Test {
     /// In lower case.
     value: String,
     is_only: bool,
+    /// Whether it asks for a value of a key that the object lacks, and not for lying within a null.
+    is_lacking: bool,
 }
 
 impl RowFilter {
@@ -43,6 +46,11 @@ impl RowFilter {
                 column: condition.column.to_lowercase(),
                 value: condition.value.to_lowercase(),
                 is_only,
+                is_lacking: index.is_none()
+                    && !condition.value.is_empty()
+                    && !header
+                        .texts()
+                        .any(|key| lies_within(&condition.column, key)),
             })
         };
         let tests = options.conditions().map(test).collect::<Result<_, _>>()?;
@@ -58,14 +66,28 @@ impl RowFilter {
         self.tests.iter().map(|test| test.matches(row))
     }
 
-    /// A row must have one of the values of each column under `--only`, and none under `--except`.
+    pub(super) fn lacking_column(&self) -> Option<&str> {
+        let lacking = self.tests.iter().find(|test| test.is_lacking);
+        lacking.map(|test| test.column.as_str())
+    }
+
     #[inline]
     pub(crate) fn keeps(&self, row: &Row) -> bool {
-        let only = || self.tests.iter().filter(|test| test.is_only);
-        self.tests.iter().all(|test| match test.is_only {
-            true => only().any(|other| other.shares_column(test) && other.matches(row)),
+        self.tests.iter().all(|test| self.passes(test, row))
+    }
+
+    /// Whether the columns that `row` has are enough to leave it out.
+    pub(super) fn surely_drops(&self, row: &Row) -> bool {
+        (self.tests.iter()).any(|test| test.index.is_some() && !self.passes(test, row))
+    }
+
+    /// A row must have one of the values of each column under `--only`, and none under `--except`.
+    fn passes(&self, test: &Test, row: &Row) -> bool {
+        let mut only = self.tests.iter().filter(|other| other.is_only);
+        match test.is_only {
+            true => only.any(|other| other.shares_column(test) && other.matches(row)),
             false => !test.matches(row),
-        })
+        }
     }
 }
 

@@ -32,6 +32,14 @@ pub(crate) struct MappingOptions {
 }
 
 impl MappingOptions {
+    /// Without all that the user has said of the columns. What the plants use stays.
+    pub(crate) fn unset(&self) -> Self {
+        Self {
+            shop: self.shop.clone(),
+            ..Self::default()
+        }
+    }
+
     /// Whether the options give the time that a unit takes, in place of a column.
     pub(crate) fn gives_unit_times(&self) -> bool {
         self.time_per_unit.is_some() || self.product_times.is_some()
@@ -143,6 +151,16 @@ pub(crate) enum TimeFormat {
     Epoch(Millis),
     /// The same in microseconds.
     EpochMicros,
+}
+
+/// The `--time-format` under which `number` lies between 2001 and 2286.
+pub(super) fn fitting_epoch_format(number: u64) -> Option<&'static str> {
+    match number.checked_ilog10()? {
+        9 => Some("epoch-s"),
+        12 => Some("epoch-ms"),
+        15 => Some("epoch-us"),
+        _ => None,
+    }
 }
 
 impl FromStr for TimeFormat {

@@ -5,7 +5,7 @@ use super::columns::ColumnMap;
 use super::field::Field;
 use super::guesses::{gather_evidence, names_trip_cost};
 use super::header_row::HeaderRow;
-use super::options::MappingOptions;
+use super::options::{MappingOptions, fitting_epoch_format};
 use super::remedy::Remedy;
 use super::row::Row;
 use super::sample::Sample;
@@ -54,18 +54,7 @@ fn names(columns: &ColumnMap, options: &MappingOptions) -> Vec<Remedy> {
 fn epoch_format(sample: &Sample, columns: &ColumnMap, options: &MappingOptions) -> Option<Remedy> {
     let column = (columns.get(Field::ReleasedAt)).filter(|_| options.time_format.is_none())?;
     let number = |row: &Row| row.text(column.index).parse::<u64>().ok();
-    let format = match sample
-        .rows
-        .iter()
-        .filter_map(number)
-        .max()?
-        .checked_ilog10()?
-    {
-        9 => "epoch-s",
-        12 => "epoch-ms",
-        15 => "epoch-us",
-        _ => return None,
-    };
+    let format = fitting_epoch_format(sample.rows.iter().filter_map(number).max()?)?;
     Some(Remedy::TimeFormat(format.to_owned()))
 }
 

@@ -8,14 +8,14 @@ use super::conventions::Conventions;
 use super::error::RowError;
 use super::field::Field;
 use super::object::{ObjectRow, misshapen_field};
-use super::options::MappingOptions;
+use super::options::{MappingOptions, fitting_epoch_format};
 use super::orders::OrderMapper;
 use super::place::RowNumber;
 use super::record_columns::RecordColumns;
 use super::record_error::RecordError;
 use super::row::Row;
 use super::values::RowValues;
-use crate::model::{Event, Name, RejectionCode};
+use crate::model::{Event, Millis, Name, RejectionCode};
 
 /// Stands in a record for a value that is not what its schema says. It matters only in a column
 /// that is used.
@@ -103,6 +103,25 @@ impl RecordRow<'_> {
         Ok(filter.keeps(self.values))
     }
 
+    /// The same for a table's row, which has all the table's columns. Taking one that is misspelt
+    /// or renamed for blank would cancel every order, or make every row one.
+    pub(crate) fn passes_filter_in_table(&self) -> Result<bool, RecordError> {
+        match self.columns.filter.lacking_column() {
+            Some(column) if !self.is_surely_left_out() => Err(RecordError::new(
+                RejectionCode::MissingField,
+                Some(column),
+                "the row has no such column",
+                "give --only or --except one that it has",
+            )),
+            _ => self.passes_filter(),
+        }
+    }
+
+    /// Whether the filter leaves it out, whatever the keys that it lacks would hold.
+    pub(crate) fn is_surely_left_out(&self) -> bool {
+        self.columns.filter.surely_drops(self.values)
+    }
+
     /// The order's release.
     pub(crate) fn order(&mut self) -> Result<Event, RecordError> {
         let columns = self.columns.order.as_ref().map_err(RecordError::clone)?;
@@ -110,6 +129,7 @@ impl RecordRow<'_> {
             return Err(RecordError::of_row(error, columns));
         }
         self.check_cells(columns, Field::OF_ORDERS)?;
+        self.check_unit_of_times(columns)?;
         let mut conventions = Conventions::new(self.options);
         conventions.expect_decimal_point();
         let mut order = self.read(columns, &mut conventions);
@@ -212,6 +232,31 @@ impl RecordRow<'_> {
                 let (why, cure) = ("the number is too long to be exact", "send it as text");
                 let code = RejectionCode::InvalidName;
                 return Err(RecordError::new(code, Some(&column.header), why, cure));
+            }
+        }
+        Ok(())
+    }
+
+    /// `--time-unit` is mostly given for the durations, and must not rescale a time since 1970.
+    fn check_unit_of_times(&self, columns: &ColumnMap) -> Result<(), RecordError> {
+        let stated = match self.options.time_unit.filter(|_| !self.has_time_format()) {
+            None => return Ok(()),
+            Some(_) if self.options.counts_micros => Some("epoch-us"),
+            Some(Millis::SECOND) => Some("epoch-s"),
+            Some(unit) => (unit.as_millis() == 1).then_some("epoch-ms"),
+        };
+        let times = Field::OF_ORDERS.iter().filter(|it| it.is_time());
+        let times = times.filter_map(|&it| columns.get(it));
+        for column in times.filter(|it| it.unit.is_none() && it.time_format.is_none()) {
+            let whole = self.values.text(column.index).split('.').next();
+            let fitting = whole.and_then(|it| fitting_epoch_format(it.parse().ok()?));
+            if let Some(format) = fitting.filter(|&it| Some(it) != stated) {
+                let why = "the number looks like a time since 1970, but not in the --time-unit";
+                let (code, cure) = (
+                    RejectionCode::InvalidTime,
+                    format!("add --time-format {format}"),
+                );
+                return Err(RecordError::new(code, Some(&column.header), why, &cure));
             }
         }
         Ok(())

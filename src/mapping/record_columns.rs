@@ -5,6 +5,7 @@ use super::field::Field;
 use super::filter::RowFilter;
 use super::guesses::names_trip_cost;
 use super::header_row::HeaderRow;
+use super::object::lies_within;
 use super::options::{ColumnChoice, MappingOptions};
 use super::order_columns::order_columns;
 use super::record_error::RecordError;
@@ -41,8 +42,10 @@ impl RecordColumns {
         // Only a log's account of what happened uses these.
         let unused = [Field::ActualProcessingTime, Field::DeliveredAt];
         let is_absent = |field: &Field| {
+            // An object in the place of a value is a fault, and no blank.
+            let is_object = |name| keys.texts().any(|key| lies_within(key, name));
             let chosen = options.chosen(*field);
-            chosen.is_some_and(|name| given.index_of(name).is_none())
+            chosen.is_some_and(|name| given.index_of(name).is_none() && !is_object(name))
         };
         for field in MAY_BE_ABSENT.into_iter().filter(is_absent).chain(unused) {
             let header = String::new();

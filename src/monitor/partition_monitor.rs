@@ -224,6 +224,7 @@ impl PartitionMonitor {
         let unlogged = Some(std::mem::take(&mut health.rejections_unlogged)).filter(|&n| n > 0);
         drop(health);
         warn!(
+            topic = rejected.topic,
             orders_partition = rejected.partition,
             offset = rejected.offset,
             reason = rejected.code.as_str(),

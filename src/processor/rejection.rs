@@ -71,7 +71,8 @@ pub(crate) struct Rejected {
     pub code: RejectionCode,
     /// The cause and the cure.
     pub message: String,
-    /// Where the record lies in the orders topic.
+    /// Where the record lies.
+    pub topic: String,
     pub partition: i32,
     pub offset: i64,
 }
@@ -124,6 +125,7 @@ pub(super) fn reject(
     Rejected {
         code,
         message,
+        topic: topic.to_owned(),
         partition,
         offset,
     }

@@ -257,3 +257,23 @@ fn the_adversarys_log_replays_to_the_cost_that_it_reports() {
             .contains("lower k")
     );
 }
+
+#[test]
+fn what_tail_printed_is_not_mapped_again() {
+    let desk = Desk::new();
+    let order = |id| json!({"order_id": id, "customer": "acme", "released_at": 0, "processing_time_ms": 60_000});
+    desk.write("orders.jsonl", format!("{}\n{}\n", order("a"), order("b")));
+    for input in [
+        "columns = { order_id = 'ref' }",
+        "only = ['status=open']",
+        "time_format = '%d/%m/%Y'",
+        "product_table = 'elsewhere.csv'",
+    ] {
+        desk.write("feed.toml", format!("[input]\n{input}\n"));
+        let audit = "audit orders.jsonl assignments deliveries --config feed.toml --machines 1 \
+                     --delivery-cost 25 --format json";
+        desk.run(audit).failure(1);
+        let verdict = desk.run(&format!("{audit} --from-tail")).success().json();
+        assert_eq!(verdict["lead_time_s"].as_f64(), Some(360.0), "{input}");
+    }
+}

@@ -30,12 +30,15 @@ use summary::Summary;
     after_help = "\
 Examples:
   millrace audit orders.csv events.jsonl --machines 4
-  millrace audit orders.jsonl assignments.jsonl deliveries.jsonl --config plant.toml --late 5s"
+  millrace audit orders.jsonl assignments.jsonl deliveries.jsonl --from-tail --late 5s"
 )]
 pub(super) struct Args {
     /// A further order log, where the orders are in several
     #[arg(long = "log", value_name = "FILE")]
     more_logs: Vec<PathBuf>,
+    /// The logs are what `tail` printed, so the mapping in the settings is not applied again
+    #[arg(long)]
+    from_tail: bool,
     /// How long after its date an event may have taken effect, as under the wall clock; a
     /// cancellation may also be that early
     #[arg(long, value_name = "DURATION", default_value = "0s")]
@@ -66,6 +69,7 @@ pub(super) fn run(mut args: Args) -> Result<()> {
         ));
     }
     args.log.logs.append(&mut args.more_logs);
+    args.log.are_mapped = args.from_tail;
     let Reading {
         log,
         plants: settings,

@@ -68,6 +68,7 @@ impl TopicArgs {
                  times to read both"
             ));
         }
+        let mut has_records = false;
         memory::guard();
         for topic in [topic].into_iter().chain(second) {
             let feed = match settings.topics.events.as_ref() == Some(topic) {
@@ -76,6 +77,7 @@ impl TopicArgs {
             };
             let mut found = read_events(&settings, topic, stretch, feed)?;
             events.append(&mut found.events);
+            has_records |= !found.passed_over.is_empty() || !found.unreadable.is_empty();
             for (reason, records) in found.passed_over {
                 note(format!(
                     "{topic}: records passed over as {}: {records}",
@@ -89,10 +91,13 @@ impl TopicArgs {
             }
         }
         warnings.iter().for_each(warn);
+        let cure = match has_records {
+            true => "`millrace inspect --topic` shows how its records are read",
+            false => "widen --from and --to, which go by when a record was written",
+        };
         ensure!(
             !events.is_empty(),
-            "{topic} holds no event in that stretch; widen --from and --to, which go by when a \
-             record was written"
+            "{topic} holds no event in that stretch; {cure}"
         );
         let mut log = Log::from_events(events, settings.input.resent);
         log.warnings = warnings;

@@ -5,7 +5,7 @@ use base64::engine::general_purpose::STANDARD as BASE64;
 use serde_json::{Map, Value};
 
 use super::incoming::PassedOver;
-use crate::mapping::parse_rfc3339;
+use crate::mapping::{UNREADABLE_VALUE, parse_rfc3339};
 use crate::model::limits::MAX_SENDER_HEADER_BYTES;
 use crate::model::{RejectionCode, Timestamp, quoted};
 use crate::wire::document::{apply_connect_schema, from_json};
@@ -124,16 +124,15 @@ pub(super) fn open(
         return plain(into_object(document)?, true);
     };
     let is_whole = document.is_object() && !is_cloud_event(&document) && !is_connect(&document);
-    let mut attributes = ATTRIBUTES.map(|name| match envelope {
-        Envelope::CloudEvents => header(headers, name).into(),
-        _ => Value::Null,
-    });
+    let attributes = match envelope == Envelope::CloudEvents || is_cloud_event(&document) {
+        true => attributes(&document, headers),
+        false => Object::new(),
+    };
     let mut operation = Value::Null;
     if is_cloud_event(&document) {
         if envelope == Envelope::Connect {
             return Err(Envelope::CloudEvents.refusal());
         }
-        attributes = ATTRIBUTES.map(|name| document[&name["ce_".len()..]].take());
         operation = document["iodebeziumop"].take();
         document = cloud_event_data(document)?;
     } else if envelope == Envelope::CloudEvents && headers.is_incomplete() {
@@ -144,7 +143,7 @@ pub(super) fn open(
         return Err(Rejection::new(RejectionCode::RecordTooLarge, message));
     }
     let mut object = match payload(document)? {
-        Value::Null if operation.is_null() && attributes.iter().all(Value::is_null) => {
+        Value::Null if operation.is_null() && attributes.is_empty() => {
             return Ok(Content::Nothing(PassedOver::Tombstone));
         }
         // Its attributes may yet show that it is not wanted.
@@ -152,23 +151,32 @@ pub(super) fn open(
         other => into_object(other)?,
     };
     if let Some(operation) = operation.as_str() {
-        let [.., time] = &attributes;
-        return change(operation, object, time.as_str().and_then(parse_rfc3339));
+        let time = attributes.get("ce_time").and_then(Value::as_str);
+        return change(operation, object, time.and_then(parse_rfc3339));
     }
     if envelope == Envelope::Debezium {
         return debezium(object);
     }
-    for (name, value) in ATTRIBUTES.into_iter().zip(attributes) {
-        if !value.is_null() {
-            object.entry(name).or_insert(value);
-        }
-    }
+    object.extend(attributes);
     plain(object, is_whole)
+}
+
+/// Those that a CloudEvent has: in `document` in structured mode, and else in its headers.
+pub(super) fn attributes(document: &Value, headers: SenderHeaders<'_>) -> Object {
+    let attribute = |name: &str| {
+        let value = match is_cloud_event(document) {
+            true => document[&name["ce_".len()..]].clone(),
+            false => header(headers, name).into(),
+        };
+        (!value.is_null()).then(|| (name.to_owned(), value))
+    };
+    ATTRIBUTES.into_iter().filter_map(attribute).collect()
 }
 
 pub(super) fn header(headers: SenderHeaders<'_>, name: &str) -> Option<String> {
     let value = headers.iter().filter(|it| it.0 == name).last()?.1?;
-    Some(String::from_utf8_lossy(value).into_owned())
+    // With replacement characters, two ids could become one.
+    Some(str::from_utf8(value).unwrap_or(UNREADABLE_VALUE).to_owned())
 }
 
 /// What is within Connect's JSON, or else all of `document`. An outbox's is JSON within text.

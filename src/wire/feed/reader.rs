@@ -31,11 +31,7 @@ pub(crate) struct FeedOptions {
 impl FeedOptions {
     /// Whether the user has said anything of the records. The plants' settings do not count.
     pub(crate) fn is_on(&self) -> bool {
-        let unset = MappingOptions {
-            shop: self.mapping.shop.clone(),
-            ..MappingOptions::default()
-        };
-        self.envelope.is_some() || self.mapping != unset
+        self.envelope.is_some() || self.mapping != self.mapping.unset()
     }
 }
 
@@ -81,6 +77,30 @@ impl FeedReader {
     }
 
     pub(crate) fn read(
+        &mut self,
+        decoder: &Decoder,
+        record: &FeedRecord<'_>,
+    ) -> Result<Incoming, DecodeError> {
+        match self.read_content(decoder, record) {
+            Err(DecodeError::Rejected(_)) if self.is_unwanted_cloud_event(decoder, record) => {
+                Ok(Incoming::PassedOver(PassedOver::Filtered))
+            }
+            read => read,
+        }
+    }
+
+    /// Whether the filter leaves it out by its attributes, so that its data may be of any kind.
+    fn is_unwanted_cloud_event(&mut self, decoder: &Decoder, record: &FeedRecord<'_>) -> bool {
+        let (Some(mapper), Some(Envelope::CloudEvents)) = (&mut self.mapper, self.envelope) else {
+            return false;
+        };
+        let document = document(decoder, record.value, record.schema_header);
+        let document = document.ok().flatten().unwrap_or_default();
+        let attributes = envelope::attributes(&document, record.headers);
+        mapper.row(&attributes).is_surely_left_out()
+    }
+
+    fn read_content(
         &mut self,
         decoder: &Decoder,
         record: &FeedRecord<'_>,
@@ -134,14 +154,14 @@ impl FeedReader {
             // One that is sent again must not cancel what a later update has released.
             Content::Inserted(row, at) => {
                 let mut row = mapper.row(&row);
-                Ok(match row.passes_filter()? {
+                Ok(match row.passes_filter_in_table()? {
                     true => state(row.order()?, at),
                     false => Incoming::PassedOver(PassedOver::Filtered),
                 })
             }
             Content::Current(row, at) => {
                 let mut row = mapper.row(&row);
-                Ok(match row.passes_filter()? {
+                Ok(match row.passes_filter_in_table()? {
                     true => state(row.order()?, at),
                     // A row without an id has never been an order.
                     false => (row.identity())

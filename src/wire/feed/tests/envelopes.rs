@@ -98,6 +98,25 @@ fn each_change_is_restated_withdrawn_or_passed_over() {
 }
 
 #[test]
+fn a_row_without_the_filters_column_is_rejected_and_cancels_nothing() {
+    for filter in ["only=state=open", "except=state=closed"] {
+        for op in ["c", "r", "u"] {
+            let value = change(op, Value::Null, row());
+            assert_begins(
+                &read(&format!("envelope=debezium {filter}"), &value),
+                r#"missing_field: column "state": the row has no such column"#,
+            );
+        }
+    }
+    let within_null = with(row(), json!({"hold": null}));
+    assert_eq!(
+        read("envelope=debezium except=hold.by=sales", &within_null),
+        RESTATED
+    );
+    assert_eq!(read("envelope=debezium only=deleted_at=", &row()), RESTATED);
+}
+
+#[test]
 fn a_delete_is_believed_only_as_far_as_the_database_logged_it() {
     let delete = |key: Value, before: Value| {
         let (key, value) = (
@@ -240,6 +259,41 @@ fn a_cloud_events_attributes_are_columns_in_either_mode() {
     assert_eq!(
         told(reader(settings).read(&Decoder::default(), &binary)),
         wanted
+    );
+}
+
+#[test]
+fn a_cloud_events_data_matters_only_if_its_attributes_pass_the_filter() {
+    let settings = "envelope=cloudevents only=ce_type=placed released_at:ce_time order_id:ce_id";
+    let binary = |kind: &str, id: &[u8], value: &str| {
+        let (time, mut buffer) = (b"2024-01-01T00:00:04Z".as_slice(), Vec::new());
+        let headers = [
+            ("ce_type", kind.as_bytes()),
+            ("ce_id", id),
+            ("ce_time", time),
+        ];
+        let record = FeedRecord {
+            headers: SenderHeaders::pack(headers.map(|it| (it.0, Some(it.1))), &mut buffer),
+            ..record(value.as_bytes())
+        };
+        told(reader(settings).read(&Decoder::default(), &record))
+    };
+    assert_eq!(binary("paid", b"e1", "<a/>"), "passed over: filtered");
+    assert_begins(&binary("placed", b"e1", "<a/>"), "unknown_encoding");
+    let of_xml = cloud_event(json!("<a/>"));
+    assert_begins(&read(settings, &of_xml), "malformed_json");
+    let paid = with(of_xml, json!({"type": "paid"}));
+    assert_eq!(read(settings, &paid), "passed over: filtered");
+
+    let data = r#"{"customer": "acme", "duration": "1s", "ce_id": "other"}"#;
+    assert_eq!(
+        binary("placed", b"e1", data),
+        "event at 4000 in default: e1 for acme takes 1000"
+    );
+    // Latin-1.
+    assert_begins(
+        &binary("placed", b"M\xfcller", data),
+        r#"invalid_value: column "ce_id""#,
     );
 }
 

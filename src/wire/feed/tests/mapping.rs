@@ -90,6 +90,10 @@ fn what_a_log_would_be_warned_of_is_rejected() {
             r#"invalid_value: column "work": "P0Y1M0D" is not a duration; months"#,
         ),
         (
+            row(noon(), json!("P0Y0M0DT-1H")),
+            r#"invalid_value: column "work": "P0Y0M0DT-1H" is not a duration; write"#,
+        ),
+        (
             row(noon(), Value::Null),
             r#"missing_field: column "work": the cell is blank"#,
         ),
@@ -122,6 +126,51 @@ fn what_a_log_would_be_warned_of_is_rejected() {
 }
 
 #[test]
+fn the_unit_of_durations_does_not_rescale_a_time_since_1970() {
+    let (seconds, millis) = (NEW_YEAR_MS / 1_000, NEW_YEAR_MS);
+    for (unit, placed, format) in [
+        ("min", json!(seconds), "epoch-s"),
+        ("h", json!(format!("{seconds}.0")), "epoch-s"),
+        ("ms", json!(seconds), "epoch-s"),
+        ("s", json!(millis), "epoch-ms"),
+        ("us", json!(millis), "epoch-ms"),
+        ("ms", json!(millis * 1_000), "epoch-us"),
+    ] {
+        let (settings, value) = (
+            format!("{NAMES} time_unit={unit}"),
+            row(placed, json!("1s")),
+        );
+        let told = read(&settings, &value);
+        assert_begins(&told, r#"invalid_time: column "placed""#);
+        assert!(told.ends_with(&format!("--time-format {format}")), "{told}");
+        assert_eq!(
+            read(&format!("{settings} time_format={format}"), &value),
+            "event at 0 in default: 7 for acme takes 1000"
+        );
+    }
+    for (unit, placed) in [("s", seconds), ("ms", millis), ("min", seconds / 60)] {
+        assert_eq!(
+            read(
+                &format!("{NAMES} time_unit={unit}"),
+                &row(json!(placed), json!("1s"))
+            ),
+            "event at 0 in default: 7 for acme takes 1000"
+        );
+    }
+    let dated = with(
+        row(json!("2024-01-01T00:00:00Z"), json!(1)),
+        json!({"due_at": seconds}),
+    );
+    assert_begins(
+        &read(
+            &format!("{NAMES} time_unit=min scheduling.late_cost_per_hour=1"),
+            &dated,
+        ),
+        r#"invalid_time: column "due_at""#,
+    );
+}
+
+#[test]
 fn a_record_means_the_same_whatever_came_before() {
     let (mut reader, decoder) = (reader(NAMES), Decoder::default());
     let mut read = |placed: &str| {
@@ -150,6 +199,12 @@ fn an_optional_key_may_be_left_out_but_not_the_plant() {
     assert_begins(
         &read(&format!("{NAMES} plant:site"), &value),
         r#"missing_field: there is no column "site""#,
+    );
+    // A decimal without its schema.
+    let priced = with(value, json!({"fee": {"scale": 2, "value": "Cfg="}}));
+    assert_begins(
+        &read(&format!("{NAMES} delivery_cost:fee"), &priced),
+        r#"missing_field: there is no column "fee""#,
     );
 }
 
