@@ -52,7 +52,8 @@ const PIECE_TIMES: &str = "cycletime unittime piecetime stuckzeit taktzeit zyklu
 
 /// Whether `word` is among `words`, which have spaces between them.
 pub(super) fn is_among(words: &str, word: &str) -> bool {
-    words.split(' ').any(|known| known == word)
+    // Most words are in no list, and a search shows that sooner than cutting the list up does.
+    words.contains(word) && words.split(' ').any(|known| known == word)
 }
 
 impl Header {

@@ -1,5 +1,7 @@
 //! The words in a date, in German, French, Spanish, Italian, Portuguese and Dutch.
 
+use crate::mapping::header::is_among;
+
 /// Without accents. No abbreviation of three letters or more is that of two months, except "jui".
 const MONTHS: [&str; 12] = [
     "januar janner janvier enero gennaio janeiro januari",
@@ -35,7 +37,7 @@ pub(super) fn month(word: &str) -> Option<i8> {
 
 /// Whether `word` says nothing of the day, as a weekday or the "de" of "14 de marzo".
 pub(super) fn is_filler(word: &str) -> bool {
-    FILLERS.split(' ').any(|filler| filler == word) || abbreviates(WEEKDAYS, word)
+    is_among(FILLERS, word) || abbreviates(WEEKDAYS, word)
 }
 
 fn abbreviates(names: &str, word: &str) -> bool {
