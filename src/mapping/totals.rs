@@ -10,6 +10,10 @@ const TOTAL: &str = "total totals subtotal sum summe gesamt gesamtsumme zwischen
 
 /// Whether `row`, whose first filled cell is `first`, says that it holds totals.
 pub(crate) fn is_totals_row(row: &Row, first: &str, columns: &ColumnMap) -> bool {
+    // Every row is asked about. Most begin with an id or a date, and no label has a digit.
+    if first.bytes().any(|byte| byte.is_ascii_digit()) {
+        return false;
+    }
     let text = |field| columns.get(field).map(|column| row.text(column.index));
     // A firm may be called Total, but its order has both a release and a customer.
     let lacks = |field| text(field).is_none_or(str::is_empty);
@@ -18,10 +22,6 @@ pub(crate) fn is_totals_row(row: &Row, first: &str, columns: &ColumnMap) -> bool
 }
 
 fn is_label(text: &str) -> bool {
-    // A log whose first column is the release has every date asked about.
-    if !text.starts_with(char::is_alphabetic) {
-        return false;
-    }
     let text = text.strip_suffix(':').unwrap_or(text).to_lowercase();
     is_among(TOTAL, &text) || ["grand total", "total général", "total geral"].contains(&&*text)
 }
