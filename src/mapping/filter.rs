@@ -2,8 +2,7 @@
 
 use super::error::TableError;
 use super::header_row::HeaderRow;
-use super::object::lies_within;
-use super::options::{MappingOptions, RowCondition};
+use super::options::{MappingOptions, RowCondition, lies_within};
 use super::row::Row;
 use crate::model::quoted;
 

@@ -67,12 +67,6 @@ pub(crate) fn misshapen_field(
     })
 }
 
-/// Whether `key` leads into the object under `outer`, as `customer.id` does into `customer`.
-pub(super) fn lies_within(key: &str, outer: &str) -> bool {
-    let parts = key.split_at_checked(outer.len());
-    parts.is_some_and(|(start, rest)| start.eq_ignore_ascii_case(outer) && rest.starts_with('.'))
-}
-
 impl ObjectRow {
     pub(crate) fn fill(&mut self, position: RowNumber, object: &Map<String, Value>) {
         self.keys.restart(position);

@@ -88,16 +88,21 @@ impl ColumnChoice {
             .checked_sub(1)
     }
 
-    /// Whether it chooses a member of the JSON object under `key`.
+    /// Whether it chooses a member of the JSON object under `key`, which must have no point.
     pub(crate) fn is_within(&self, key: &str) -> bool {
-        let outer = self.header.split_once('.');
-        outer.is_some_and(|(outer, _)| outer.eq_ignore_ascii_case(key))
+        !key.contains('.') && lies_within(&self.header, key)
     }
 
     /// The part of the job shop that this gives a column to, if any.
     pub(crate) fn part(&self) -> Option<ShopPart> {
         self.field.part().filter(|_| !self.header.is_empty())
     }
+}
+
+/// Whether `key` leads into the object under `outer`, as `customer.id` does into `customer`.
+pub(super) fn lies_within(key: &str, outer: &str) -> bool {
+    let parts = key.split_at_checked(outer.len());
+    parts.is_some_and(|(start, rest)| start.eq_ignore_ascii_case(outer) && rest.starts_with('.'))
 }
 
 impl FromStr for ColumnChoice {
