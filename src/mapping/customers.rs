@@ -36,7 +36,7 @@ pub(super) fn customer_columns(header: &HeaderRow<'_>) -> Result<ColumnMap, Tabl
 pub(crate) fn map_customer(
     values: &mut RowValues<'_, '_>,
 ) -> Result<(Name, CustomerTerms), RowError> {
-    let customer = values.required(Field::Customer, |values, field| values.name(field))?;
+    let customer = values.required_name(Field::Customer)?;
     let terms = CustomerTerms {
         delivery_cost: values.cost(Field::DeliveryCost)?,
         max_hold: values.duration(Field::MaxHold)?,

@@ -6,7 +6,7 @@ use super::field::Field;
 use super::header::Header;
 use super::header_row::HeaderRow;
 use super::values::RowValues;
-use crate::model::{MachineRow, Millis, Name, SetupRow};
+use crate::model::{MachineRow, Millis, SetupRow};
 
 /// Finds the columns of a machine table.
 pub(super) fn machine_columns(header: &HeaderRow<'_>) -> Result<ColumnMap, TableError> {
@@ -56,8 +56,8 @@ fn find_all(
 /// The machine in one row.
 pub(crate) fn map_machine(values: &mut RowValues<'_, '_>) -> Result<MachineRow, RowError> {
     Ok(MachineRow {
-        machine: required_name(values, Field::Machine)?,
-        work_centre: required_name(values, Field::WorkCentre)?,
+        machine: values.required_name(Field::Machine)?,
+        work_centre: values.required_name(Field::WorkCentre)?,
         setup_time: values.duration(Field::SetupTime)?,
     })
 }
@@ -65,8 +65,8 @@ pub(crate) fn map_machine(values: &mut RowValues<'_, '_>) -> Result<MachineRow, 
 /// The change of family in one row.
 pub(crate) fn map_setup(values: &mut RowValues<'_, '_>) -> Result<SetupRow, RowError> {
     let row = SetupRow {
-        from: required_name(values, Field::FromFamily)?,
-        to: required_name(values, Field::ToFamily)?,
+        from: values.required_name(Field::FromFamily)?,
+        to: values.required_name(Field::ToFamily)?,
         setup_time: values.required(Field::SetupTime, RowValues::duration)?,
         work_centre: values.name(Field::WorkCentre)?,
     };
@@ -76,8 +76,4 @@ pub(crate) fn map_setup(values: &mut RowValues<'_, '_>) -> Result<SetupRow, RowE
         return Err(error.in_field(Field::SetupTime));
     }
     Ok(row)
-}
-
-fn required_name(values: &mut RowValues<'_, '_>, field: Field) -> Result<Name, RowError> {
-    values.required(field, |values, field| values.name(field))
 }

@@ -51,9 +51,7 @@ impl OrderIdMaker {
     ) -> Result<Name, RowError> {
         let column = values.columns.get(Field::OrderId);
         let id = match column {
-            Some(column) if column.is_named => {
-                Some(values.required(Field::OrderId, |values, field| values.name(field))?)
-            }
+            Some(column) if column.is_named => Some(values.required_name(Field::OrderId)?),
             _ => values.optional(Field::OrderId, |values, field| values.name(field))?,
         };
         let Some((column, id)) = column.zip(id) else {

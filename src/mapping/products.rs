@@ -22,7 +22,7 @@ pub(super) fn product_columns(header: &HeaderRow<'_>) -> Result<ColumnMap, Table
 
 /// The product in one row, and the time that one unit of it takes.
 pub(crate) fn map_product(values: &mut RowValues<'_, '_>) -> Result<(Name, Millis), RowError> {
-    let product = values.required(Field::Product, |values, field| values.name(field))?;
+    let product = values.required_name(Field::Product)?;
     let time = values.required(Field::TimePerUnit, RowValues::duration)?;
     let pieces = values.pieces(Field::TimePerUnit);
     let time = Millis::from_millis(time.as_millis() / pieces.unwrap_or(1));

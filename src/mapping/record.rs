@@ -166,7 +166,7 @@ impl RecordRow<'_> {
             conventions,
         };
         let mut mapped = self.orders.read(&mut values, None)?;
-        mapped.order.id = values.required(Field::OrderId, |it, field| it.name(field))?;
+        mapped.order.id = values.required_name(Field::OrderId)?;
         Ok(mapped.into_event())
     }
 
@@ -174,12 +174,12 @@ impl RecordRow<'_> {
     pub(crate) fn identity(&self) -> Result<(Name, Name), RecordError> {
         let columns = self.columns.identity.as_ref().map_err(RecordError::clone)?;
         self.check_cells(columns, &[Field::OrderId, Field::Plant])?;
-        let mut values = RowValues {
+        let values = RowValues {
             row: self.values,
             columns,
             conventions: &mut Conventions::new(self.options),
         };
-        let id = values.required(Field::OrderId, |it, field| it.name(field));
+        let id = values.required_name(Field::OrderId);
         let names = id.and_then(|id| Ok((values.name(Field::Plant)?, id)));
         let (plant, id) = names.map_err(|error| RecordError::of_row(error, columns))?;
         Ok((plant.unwrap_or(Name::DEFAULT_PLANT), id))

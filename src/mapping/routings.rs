@@ -83,7 +83,7 @@ impl Routings {
         if !(values.conventions.options.shop.at(&plant)).contains(&ShopPart::Operations) {
             return Ok(false);
         }
-        let id = values.required(Field::OrderId, |values, field| values.name(field))?;
+        let id = values.required_name(Field::OrderId)?;
         let key = (plant, id);
         let earlier = self.orders.get(&key).and_then(|rows| rows.last());
         match OperationRow::read(values, mapper, earlier.map(|&it| &self.rows[it]), place) {

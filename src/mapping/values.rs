@@ -211,6 +211,11 @@ impl<'a> RowValues<'a, '_> {
         read(self, field)?.ok_or_else(|| self.missing(field))
     }
 
+    #[inline]
+    pub(super) fn required_name(&self, field: Field) -> Result<Name, RowError> {
+        self.name(field)?.ok_or_else(|| self.missing(field))
+    }
+
     /// The error for a field that is needed and has no value.
     #[cold]
     pub(super) fn missing(&self, field: Field) -> RowError {
