@@ -134,6 +134,12 @@ impl ColumnMap {
         })
     }
 
+    /// Whether its rows say where they are made: by a work centre, or by machines.
+    #[inline]
+    pub(super) fn is_routed(&self) -> bool {
+        self.get(Field::WorkCentre).is_some() || self.get(Field::Machines).is_some()
+    }
+
     /// Whether a finish stands in for the delivery that the table lacks.
     pub(crate) fn takes_finish_for_delivery(&self) -> bool {
         self.roles.finish_is_delivery

@@ -3,7 +3,7 @@
 
 use hashbrown::HashMap;
 
-use super::columns::ColumnMap;
+use super::columns::{ColumnMap, MappedColumn};
 use super::conventions::Conventions;
 use super::evidence::Evidence;
 use super::field::Field;
@@ -122,8 +122,13 @@ fn measured_unit(
     units.into_iter().find(fits)
 }
 
+/// Whether a column of costs may hold charges, so that only its rows can show it to be a trip's.
+pub(crate) fn is_freight(column: &MappedColumn) -> bool {
+    !column.is_named && !names_trip_cost(&column.header)
+}
+
 /// Whether the header speaks of what a trip costs, and not of what a customer is charged.
-pub(crate) fn names_trip_cost(header: &str) -> bool {
+fn names_trip_cost(header: &str) -> bool {
     let names = "deliverycost deliverycosts tripcost costperdelivery costpertrip";
     is_among(names, &Header::new(header).stem)
 }

@@ -53,7 +53,7 @@ impl OrderLines {
         filter: &RowFilter,
         evidence: &Evidence,
     ) {
-        use Field::{Customer, DeliveredAt, DueAt, Machines, Plant, Priority, WorkCentre};
+        use Field::{Customer, DeliveredAt, DueAt, Plant, Priority};
         let index = |field| columns.get(field).map(|column| column.index);
         self.shared.clear();
         let id = columns.get(Field::OrderId);
@@ -68,7 +68,7 @@ impl OrderLines {
         self.identity = self.shared.len() - 1;
         self.shared
             .extend(release.clock.into_iter().chain(release.zone_column));
-        let is_routed = index(WorkCentre).or(index(Machines)).is_some();
+        let is_routed = columns.is_routed();
         // Operations are joined into one order, which has its own rules for these.
         let others = [DeliveredAt, DueAt, Priority]
             .into_iter()

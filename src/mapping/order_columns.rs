@@ -253,9 +253,8 @@ fn add_shop_columns(header: &HeaderRow<'_>, columns: &mut ColumnMap) -> Result<(
 /// Finds what a job shop makes of real times, also where they are not needed for the processing
 /// time: starts put an order's rows in sequence, and a finish stands in for a missing delivery.
 fn add_real_times(header: &HeaderRow<'_>, columns: &mut ColumnMap) -> Result<(), TableError> {
-    use Field::{DeliveredAt, FinishedAt, Machines, ReleasedAt, StartedAt, WorkCentre};
-    let is_routed = columns.get(WorkCentre).or(columns.get(Machines)).is_some();
-    if is_routed && columns.get(StartedAt).is_none() {
+    use Field::{DeliveredAt, FinishedAt, ReleasedAt, StartedAt};
+    if columns.is_routed() && columns.get(StartedAt).is_none() {
         let release = columns.get(ReleasedAt).map(|column| column.index);
         match header.find(StartedAt)? {
             Some(start) if Some(start.index) != release => columns.set(StartedAt, Some(start)),

@@ -3,7 +3,7 @@
 use super::columns::{ColumnMap, MappedColumn};
 use super::field::Field;
 use super::filter::RowFilter;
-use super::guesses::names_trip_cost;
+use super::guesses::is_freight;
 use super::header_row::HeaderRow;
 use super::options::{ColumnChoice, MappingOptions, lies_within};
 use super::order_columns::order_columns;
@@ -78,8 +78,7 @@ fn of_order(header: &HeaderRow<'_>) -> Result<ColumnMap, RecordError> {
         return Err(RecordError::of_table(MissingField, &error));
     }
     // Only other rows could show whether freight is what a trip costs.
-    let cost = columns.get(Field::DeliveryCost);
-    if cost.is_some_and(|it| !it.is_named && !names_trip_cost(&it.header)) {
+    if columns.get(Field::DeliveryCost).is_some_and(is_freight) {
         columns.set(Field::DeliveryCost, None);
     }
     // A log counts a bad cell of a column that nobody named as blank, and warns. Here nobody would

@@ -69,7 +69,7 @@ impl Routings {
         place: LogPlace,
     ) -> Result<bool, RowError> {
         let has = |field| values.columns.get(field).is_some();
-        if !(has(Field::WorkCentre) || has(Field::Machines))
+        if !values.columns.is_routed()
             || !has(Field::OrderId)
             || values.text(Field::Operations).is_some()
             // On the topic, a second order with one id is a duplicate.

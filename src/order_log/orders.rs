@@ -13,7 +13,7 @@ use super::summary::FileSummary;
 use super::tally::FileTally;
 use crate::mapping::{
     Field, LogPlace, MappingOptions, OrderMapper, Routings, RowError, RowValues, TableError,
-    TableKind, names_trip_cost, not_a_trip_cost,
+    TableKind, is_freight, not_a_trip_cost,
 };
 use crate::model::{Command, Event, Resent, counted, quoted};
 
@@ -137,7 +137,7 @@ impl Table for OrderRows<'_, '_> {
         self.log.takes_finish_for_delivery |= values.columns.takes_finish_for_delivery();
         if place.events_before == self.first_event {
             let costs = values.columns.get(Field::DeliveryCost);
-            let freight = costs.filter(|it| !it.is_named && !names_trip_cost(&it.header));
+            let freight = costs.filter(|it| is_freight(it));
             self.tally.freight = freight.map(|column| column.header.clone());
         }
         if self.routings.take(values, self.mapper, place)? {
