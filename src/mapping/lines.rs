@@ -1,5 +1,5 @@
 //! An order's later lines, where an export writes the number, the date or the customer only on the
-//! first. This is the one place where a row takes values from another.
+//! first. Rows that are operations are joined later, in `routings`.
 
 use hashbrown::HashMap;
 

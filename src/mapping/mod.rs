@@ -5,9 +5,9 @@
 //! how the table writes its dates and numbers. `orders`, `customers` and `machines` put the values
 //! together, and `routings` joins the rows of one order.
 //!
-//! Only `sample`, `guesses`, `lines`, `routings` and `status` look at several rows. The rest maps one
-//! row by its header and the options, with whatever `evidence` it is given. `record` gives it none:
-//! a topic's record must mean the same whatever came before it.
+//! `sample`, `outline`, `proposal`, `guesses`, `lines`, `routings`, `order_ids` and `status` look at
+//! several rows. The rest maps one row by its header and the options, with whatever `evidence` it is
+//! given. `record` gives it none: a topic's record must mean the same whatever came before it.
 //!
 //! Every time that the product reads as text is parsed in `time`.
 
