@@ -82,8 +82,7 @@ impl Decoder {
             Framing::SingleObject(..) => return Ok(None),
             Framing::Confluent(id, body) => (id, body),
         };
-        let writer = self.writers.get(&id).ok_or(DecodeError::NeedsSchema(id))?;
-        Ok(match writer.as_ref().map_err(Rejection::clone)? {
+        Ok(match self.writer(id)? {
             WriterSchema::Own(_) => None,
             WriterSchema::Json => Some(from_json(body)?),
             WriterSchema::Foreign(schema) => {
@@ -135,13 +134,14 @@ impl Decoder {
         let (writer, body) = match framing::recognise(value, header)? {
             Framing::Json => (&WriterSchema::Json, value),
             Framing::SingleObject(version, body) => (&WriterSchema::Own(version), body),
-            Framing::Confluent(schema, body) => {
-                let writer = self.writers.get(&schema);
-                let writer = writer.ok_or(DecodeError::NeedsSchema(schema))?;
-                (writer.as_ref().map_err(Rejection::clone)?, body)
-            }
+            Framing::Confluent(id, body) => (self.writer(id)?, body),
         };
         Ok(writer.read(body, interpret)?)
+    }
+
+    fn writer(&self, id: SchemaRef) -> Result<&WriterSchema, DecodeError> {
+        let writer = self.writers.get(&id).ok_or(DecodeError::NeedsSchema(id))?;
+        Ok(writer.as_ref().map_err(Rejection::clone)?)
     }
 }
 

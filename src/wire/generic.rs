@@ -110,7 +110,7 @@ fn operation<'a>(value: &'a Value, schema: &AvroSchema, named: &[AvroSchema]) ->
 }
 
 /// The value within any union, and the definition of its type.
-pub(super) fn without_union<'v, 's>(
+fn without_union<'v, 's>(
     value: &'v Value,
     schema: &'s AvroSchema,
     named: &'s [AvroSchema],
