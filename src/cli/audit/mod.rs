@@ -30,7 +30,8 @@ use summary::Summary;
     after_help = "\
 Examples:
   millrace audit orders.csv events.jsonl --machines 4
-  millrace audit orders.jsonl assignments.jsonl deliveries.jsonl --from-tail --late 5s"
+  millrace audit orders.jsonl assignments.jsonl deliveries.jsonl \\
+      --config millrace.toml --from-tail --late 5s"
 )]
 pub(super) struct Args {
     /// A further order log, where the orders are in several
