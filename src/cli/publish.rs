@@ -6,6 +6,7 @@ use std::time::Duration;
 use anyhow::Context;
 use indicatif::{ProgressBar, ProgressFinish};
 
+use super::console::note;
 use super::left_out::LeftOutFields;
 use super::log_args::LogArgs;
 use super::settings_args::{KafkaArgs, ShopArgs};
@@ -71,11 +72,9 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
             .insert(Pace::new(first.at, now, args.speed))
             .shorten(last.at - first.at);
         let speed = args.speed;
-        // A closed pipe here must not end the command as if its work were done.
-        let _ = writeln!(
-            std::io::stderr(),
+        note(format_args!(
             "At speed {speed} this takes {takes}. A higher --speed or --keep-times is quicker."
-        );
+        ));
     }
     let sent = send(events, pace, publisher).context(
         "some events may not have been published; the service rejects orders that are sent twice",

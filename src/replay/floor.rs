@@ -52,7 +52,7 @@ pub(super) fn routing<'a>(order: &'a Order, config: &PlantConfig) -> Option<&'a 
 }
 
 /// The processing time that the plant expects of an order.
-pub(super) fn planned_work(order: &Order, config: &PlantConfig) -> Millis {
+pub(crate) fn planned_work(order: &Order, config: &PlantConfig) -> Millis {
     routing(order, config).map_or(order.processing_time, Operation::total_time)
 }
 

@@ -31,7 +31,7 @@ pub(crate) use centre_figures::{CentreFigures, Centres};
 pub(crate) use centres::CentreMap;
 pub(crate) use driver::Replay;
 pub(crate) use figures::{Figures, ShopFigures};
-pub(crate) use floor::ReportSource;
+pub(crate) use floor::{ReportSource, planned_work};
 pub(crate) use observer::Observer;
 pub(crate) use outcome::{Outcome, PlantOutcome};
 pub(crate) use prices::{factor_of, fewest_trips};

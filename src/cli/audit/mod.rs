@@ -13,7 +13,8 @@ use super::log_args::{LogArgs, Reading};
 use super::settings_args::SchedulingArgs;
 use super::usage::usage;
 use crate::audit::{Case, Input, audit};
-use crate::model::{Millis, Name, Operation, Published, ShopPart};
+use crate::model::{Millis, Name, Published};
+use crate::replay::planned_work;
 use summary::Summary;
 
 /// Check a schedule against its orders, and recompute its cost
@@ -84,11 +85,7 @@ pub(super) fn run(mut args: Args) -> Result<()> {
         let actual = log.actual_processing_times.get(index);
         let actual = match event.command.whole_order() {
             Some(order) if !has_reports => {
-                let has_table = settings.get(&event.plant).has(ShopPart::Operations);
-                let operations = order.operations().filter(|_| has_table);
-                actual.or(Some(
-                    operations.map_or(order.processing_time, Operation::total_time),
-                ))
+                actual.or(Some(planned_work(order, settings.get(&event.plant))))
             }
             _ => actual,
         };

@@ -6,7 +6,7 @@ use anyhow::Result;
 use serde_json::json;
 
 use crate::mapping::Rfc3339;
-use crate::model::Event;
+use crate::model::{Event, seconds};
 use crate::processor::{Fault, JournalReplay, Replayed, Restorer};
 use crate::wire;
 
@@ -103,9 +103,9 @@ pub(super) fn export_plants(partition: i32, found: Restorer, out: &mut dyn Write
         });
         if scheduler.config().is_job_shop() {
             line["late_orders"] = ledger.orders_late.into();
-            line["lateness_s"] = (ledger.lateness_ms as f64 / 1_000.0).into();
+            line["lateness_s"] = seconds(ledger.lateness_ms).into();
             line["late_cost"] = ledger.late_cost().to_f64().into();
-            line["setup_time_s"] = (ledger.setup_time_ms as f64 / 1_000.0).into();
+            line["setup_time_s"] = seconds(ledger.setup_time_ms).into();
         }
         writeln!(out, "{line}")?;
     }
