@@ -98,14 +98,7 @@ pub fn main() -> ExitCode {
 
 /// A reader such as `head` that has seen enough is no failure.
 fn is_closed_pipe(cause: &(dyn std::error::Error + 'static)) -> bool {
-    let kind = if let Some(error) = cause.downcast_ref::<serde_json::Error>() {
-        error.io_error_kind()
-    } else if let Some(csv::ErrorKind::Io(error)) = cause.downcast_ref().map(csv::Error::kind) {
-        Some(error.kind())
-    } else {
-        cause.downcast_ref().map(io::Error::kind)
-    };
-    kind == Some(io::ErrorKind::BrokenPipe)
+    cause.downcast_ref::<io::Error>().map(io::Error::kind) == Some(io::ErrorKind::BrokenPipe)
 }
 
 #[cfg(test)]
