@@ -45,7 +45,7 @@ pub(super) struct Args {
     /// Write the plants' metrics over time, for promtool to backfill into Prometheus
     #[arg(long, value_name = "FILE")]
     openmetrics: Option<PathBuf>,
-    /// The time between two samples [default: 1m, or 5m for more than a week]
+    /// The time between two samples [default: 1m, or 5m for more than a week over all plants]
     #[arg(long, value_name = "DURATION", requires = "openmetrics", value_parser = sample_step)]
     openmetrics_step: Option<Millis>,
     /// How the summary is printed
