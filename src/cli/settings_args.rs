@@ -215,7 +215,7 @@ impl SettingsArgs {
         self.kafka.load_over(add_flags(self.scheduling.layers()?)?)
     }
 
-    /// Only what bears on decisions, so that a file is replayed without the brokers' secrets.
+    /// Only what bears on decisions.
     pub fn load_plants(&self) -> Result<Plants> {
         Ok(Plants::read(&self.layers()?, &TableFiles::default())?)
     }
