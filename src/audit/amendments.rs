@@ -10,10 +10,10 @@ use super::values::Values;
 use super::violation::{AuditRule, Findings};
 use crate::model::{Command, Name, Timestamp};
 
-/// What a confirmation confirms.
+/// What a confirmation confirms, with the event that asked for it.
 pub(super) enum Confirmed<'a> {
-    Change(Values<'a>),
-    /// A cancelled order is wanted again, and this event said so.
+    Change(Values<'a>, Moment),
+    /// A cancelled order is wanted again.
     Renewal(Release<'a>, Moment),
 }
 
@@ -46,7 +46,7 @@ impl<'e, 'a> Changes<'e, 'a> {
             .filter(|(_, moment)| *events.window(**moment, history.admitted).end() >= at)
             .find_map(|(place, &moment)| {
                 let confirmed = match history.end {
-                    None => Confirmed::Change(self.change(history, moment, at)?),
+                    None => Confirmed::Change(self.change(history, moment, at)?, moment),
                     Some(_) => Confirmed::Renewal(self.renewal(history, moment, at)?, moment),
                 };
                 Some((place, moment, confirmed))

@@ -187,8 +187,8 @@ impl<'a, 'e> HistoryBuilder<'a, 'e> {
             return;
         };
         match self.changes.confirm(&self.histories[index], at) {
-            Some(Confirmed::Change(values)) => {
-                self.histories[index].amend(values, at, self.events);
+            Some(Confirmed::Change(values, cause)) => {
+                self.histories[index].amend(values, cause, at, self.events);
                 self.note(index, at, StepKind::Amended);
             }
             Some(Confirmed::Renewal(release, cause)) => {

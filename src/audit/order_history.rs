@@ -189,8 +189,14 @@ impl<'a> OrderHistory<'a> {
         }
     }
 
-    /// Takes the values of an amendment at `at`.
-    pub fn amend(&mut self, mut new: Values<'a>, at: Timestamp, events: &EventIndex<'_>) {
+    /// Takes the values of an amendment that `cause` asked for, and that is confirmed at `at`.
+    pub fn amend(
+        &mut self,
+        mut new: Values<'a>,
+        cause: Moment,
+        at: Timestamp,
+        events: &EventIndex<'_>,
+    ) {
         let progress = self.progress(at);
         if progress.is_ahead {
             self.admitted.at = new.released_at.max(at);
@@ -225,7 +231,7 @@ impl<'a> OrderHistory<'a> {
             };
         }
         // One that has waited for its order comes right behind it.
-        new.since = new.since.max(self.admitted);
+        new.since = Moment { at, ..cause }.max(self.admitted);
         let mut former = std::mem::replace(&mut self.values, new);
         former.is_replaced_ahead = progress.is_ahead;
         self.earlier.push((at, former));

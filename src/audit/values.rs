@@ -115,10 +115,6 @@ impl<'a> Values<'a> {
             }
             _ => return None,
         };
-        new.since = Moment {
-            at: progress.at,
-            ..moment
-        };
         let has_table = events.tables_at(progress.at).has_machine_table();
         let is_one_of_several = progress.is_merged && self.terms.operations.len() > 1;
         let listed = listed.filter(|_| progress.is_ahead || (has_table && !is_one_of_several));
