@@ -7,7 +7,7 @@ use super::event_lists::Moment;
 use super::hours::OpeningHours;
 use super::order_history::OrderHistory;
 use super::prices::Prices;
-use super::trips::Trip;
+use super::trips::{Trip, max_hold};
 use super::violation::{AuditRule, Findings};
 use crate::model::{Money, Quantity, Timestamp};
 
@@ -118,8 +118,7 @@ fn check_waiting(events: &EventIndex<'_>, history: &OrderHistory<'_>, findings: 
     let could_leave =
         |from: Timestamp| OpeningHours::shipping(config).first_open(from.max(since)) < left;
 
-    let terms = config.customers.get(customer);
-    if let Some(hold) = terms.and_then(|terms| terms.max_hold).or(config.max_hold)
+    if let Some(hold) = max_hold(config, customer)
         && left > completed + hold
         && could_leave(with_customer)
     {

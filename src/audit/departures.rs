@@ -3,17 +3,15 @@
 use std::collections::BTreeMap;
 
 use super::admission::OrderTerms;
-use super::event_index::EventIndex;
+use super::event_index::{EventIndex, ONE_MS};
 use super::goods::{Goods, Turn, turn};
 use super::hours::OpeningHours;
 use super::order_history::{End, OrderHistory};
 use super::prices::Prices;
-use super::trips::{Trip, capacity};
+use super::trips::{Trip, capacity, max_hold};
 use super::violation::{AuditRule, Findings};
 use crate::model::limits::MAX_TRIP;
 use crate::model::{DeliveryRule, Millis, Name, PlantConfig, Policy, Reason, Timestamp};
-
-const ONE_MS: Millis = Millis::from_millis(1);
 
 /// What happens to one customer's goods in one millisecond, in this order.
 #[derive(Default)]
@@ -155,8 +153,7 @@ impl<'a> CustomerCheck<'_, 'a> {
     }
 
     fn hold_end(&self, config: &PlantConfig) -> Option<Timestamp> {
-        let terms = config.customers.get(self.customer);
-        let hold = terms.and_then(|it| it.max_hold).or(config.max_hold)?;
+        let hold = max_hold(config, self.customer)?;
         Some(self.goods.first_finished()? + hold)
     }
 

@@ -16,6 +16,7 @@ use super::tables::Tables;
 use crate::model::limits::{MAX_TIME, MIN_TIME};
 use crate::model::{Command, MachineRef, Millis, Money, Name, Order, PlantConfig, Timestamp};
 
+pub(super) const ONE_MS: Millis = Millis::from_millis(1);
 /// After every decision.
 pub(super) const NEVER: Timestamp = Timestamp::from_millis(i64::MAX);
 
@@ -144,7 +145,7 @@ impl<'a> EventIndex<'a> {
                 let ids = self.machine_ids_at(moment.at);
                 let number = self.tables_at(moment.at).numbers.find(machine);
                 // An event of the very millisecond of a change came before that was settled.
-                let former = self.machine_ids_at(moment.at - Millis::from_millis(1));
+                let former = self.machine_ids_at(moment.at - ONE_MS);
                 let is_still_absent = |&id: &_| {
                     let is_number = matches!(machine, MachineRef::Number(_));
                     (is_number || ids.number(id).is_none()) && self.is_left_down(id)
@@ -310,7 +311,7 @@ impl<'a> EventIndex<'a> {
 
     /// Whether the machine may have been down at any point from `from` to `last`, inclusive.
     pub fn may_be_down_within(&self, machine: MachineId, from: Timestamp, last: Timestamp) -> bool {
-        self.machine_may_be(machine, false, from - Millis::from_millis(1))
+        self.machine_may_be(machine, false, from - ONE_MS)
             || self.breakdowns(machine, from, last).next().is_some()
     }
 

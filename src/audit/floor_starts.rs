@@ -2,13 +2,13 @@
 
 use hashbrown::HashSet;
 
-use super::event_index::EventIndex;
+use super::event_index::{EventIndex, ONE_MS};
 use super::event_lists::Moment;
 use super::hours::OpeningHours;
 use super::machine_ids::MachineId;
 use super::order_history::OrderHistory;
 use super::violation::{AuditRule, Findings};
-use crate::model::{Command, MachineRef, Millis, Timestamp};
+use crate::model::{Command, MachineRef, Timestamp};
 
 /// When the floor has taken each machine for an order of its choice.
 #[derive(Debug, Default)]
@@ -69,7 +69,7 @@ fn machine_of(events: &EventIndex<'_>, start: Moment, at: Timestamp) -> Option<u
         }))
     };
     // An event of the very millisecond of a change came before that was settled.
-    let meant = as_listed_at(start.at).or_else(|| as_listed_at(start.at - Millis::from_millis(1)));
+    let meant = as_listed_at(start.at).or_else(|| as_listed_at(start.at - ONE_MS));
     let was_absent = || {
         let mut absent = events.machine_ids_at(start.at).absent(machine);
         absent.find_map(|id| events.machine_ids_at(at).number(id))
@@ -107,8 +107,7 @@ pub(super) fn check_followed(
     findings: &mut Findings,
 ) {
     let (id, admitted) = (&history.order.id, history.admitted);
-    let over = history.completed.or(history.end.map(|(_, at)| at));
-    let over = over.unwrap_or(events.horizon());
+    let over = history.in_production_until(events);
     let starts = events.starts.of(id);
     let own = starts[starts.partition_point(|it| Some(*it) <= history.renewed_by)..].iter();
     let busy_instants: HashSet<_> = history

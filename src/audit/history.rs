@@ -4,12 +4,12 @@
 use hashbrown::HashMap;
 
 use super::amendments::{Changes, Confirmed};
-use super::event_index::{EventIndex, NEVER, Release};
+use super::event_index::{EventIndex, NEVER, ONE_MS, Release};
 use super::event_lists::{ByOrderId, Listed, Moment};
 use super::floor_starts::cause_of_run;
 use super::order_history::{End, OrderHistory, Run};
 use super::violation::{AuditRule, Findings};
-use crate::model::{Action, Millis, Name, Published, PublishedKind, StartReason, Timestamp};
+use crate::model::{Action, Name, Published, PublishedKind, StartReason, Timestamp};
 
 /// A decision about an order's production that fitted its history.
 #[derive(Debug, Clone, Copy)]
@@ -387,7 +387,7 @@ fn misnumbering(
     decision: &Published,
 ) -> Option<String> {
     // What ends as the settings change may still end under the former ones.
-    let instants = [decision.at - Millis::from_millis(1), decision.at];
+    let instants = [decision.at - ONE_MS, decision.at];
     let had_table = instants.map(|at| events.tables_at(at).has_machine_table());
     match decision.shop.operation {
         None if had_table == [true; 2] => Some("without the number of its operation".into()),

@@ -177,7 +177,7 @@ impl<'a> OrderHistory<'a> {
         let values = self.values_after(self.earlier.partition_point(|it| it.0 <= at));
         let is_merged = match is_finished {
             true => self.was_finished_merged,
-            false => values.merged_at.is_some_and(|merged| merged <= at),
+            false => values.is_merged_at(at),
         };
         Progress {
             at,
@@ -299,6 +299,12 @@ impl<'a> OrderHistory<'a> {
 
     pub fn ended_before_admission(&self) -> bool {
         self.end.is_some_and(|(_, at)| at < self.admitted.at)
+    }
+
+    /// When it was completed or cancelled, or else the horizon.
+    pub fn in_production_until(&self, events: &EventIndex<'_>) -> Timestamp {
+        let over = self.completed.or(self.end.map(|(_, at)| at));
+        over.unwrap_or(events.horizon())
     }
 
     pub fn running(&self) -> Option<&Run> {

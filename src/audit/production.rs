@@ -2,7 +2,7 @@
 
 use hashbrown::HashSet;
 
-use super::event_index::{EventIndex, NEVER};
+use super::event_index::{EventIndex, NEVER, ONE_MS};
 use super::event_lists::{Listed, Moment};
 use super::floor_starts::{self, FloorRuns};
 use super::hours::OpeningHours;
@@ -10,8 +10,6 @@ use super::order_history::{End, OrderHistory, Run};
 use super::violation::{AuditRule, Findings};
 use super::work;
 use crate::model::{Completion, DeliveryRule, Interrupts, Millis, PlantConfig, Policy, Timestamp};
-
-const ONE_MS: Millis = Millis::from_millis(1);
 
 pub(super) fn check(
     events: &EventIndex<'_>,
@@ -216,9 +214,7 @@ impl OrderCheck<'_, '_> {
         let (events, history) = (self.events, self.history);
         // A cancellation that came before its order is kept only within the dedup window.
         let arrival = history.admitted.arrival;
-        let remembered = events
-            .all_settings()
-            .all(|c| arrival <= c.dedup_window as usize);
+        let remembered = events.remembers(0, arrival);
         let too_early = |listed: &Listed| {
             (!remembered && listed.last_arrival <= arrival)
                 || Some(listed.moment) < history.renewed_by

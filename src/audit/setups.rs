@@ -2,15 +2,13 @@
 
 use hashbrown::HashMap;
 
-use super::event_index::EventIndex;
+use super::event_index::{EventIndex, ONE_MS};
 use super::floor_starts::FloorRuns;
 use super::history::{Step, StepKind};
 use super::machine_ids::MachineId;
 use super::order_history::{OrderHistory, Run};
 use super::violation::{AuditRule, Findings};
 use crate::model::{Millis, Name, Timestamp};
-
-const ONE_MS: Millis = Millis::from_millis(1);
 
 /// What a machine is set up for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -4,7 +4,7 @@ use hashbrown::HashMap;
 
 use super::event_index::EventIndex;
 use super::order_history::OrderHistory;
-use crate::model::{Money, Name, PlantConfig, Published, PublishedKind, Quantity};
+use crate::model::{Millis, Money, Name, PlantConfig, Published, PublishedKind, Quantity};
 
 #[derive(Debug)]
 pub(super) struct Trip<'h, 'a> {
@@ -76,6 +76,12 @@ pub(crate) fn capacity(config: &PlantConfig, customer: &Name) -> Option<Quantity
     let usual = config.vehicle_capacity?;
     let terms = config.customers.get(customer);
     Some(terms.and_then(|it| it.vehicle_capacity).unwrap_or(usual))
+}
+
+/// The longest that the customer's finished goods may wait.
+pub(super) fn max_hold(config: &PlantConfig, customer: &Name) -> Option<Millis> {
+    let terms = config.customers.get(customer);
+    terms.and_then(|it| it.max_hold).or(config.max_hold)
 }
 
 /// The fewest trips that carry a load, which is in millionths.

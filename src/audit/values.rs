@@ -41,9 +41,20 @@ pub(super) struct Progress {
     pub is_merged: bool,
 }
 
+/// When an order's operations are first made one, from `from` on.
+fn next_merge(
+    terms: &OrderTerms<'_>,
+    from: Timestamp,
+    events: &EventIndex<'_>,
+) -> Option<Timestamp> {
+    match terms.operations {
+        [] => None,
+        _ => events.first_without_table(from),
+    }
+}
+
 impl<'a> Values<'a> {
     pub fn of(release: Release<'a>, events: &EventIndex<'a>) -> Self {
-        let merged_at = || events.first_without_table(release.moment.at);
         Self {
             customer: &release.order.customer,
             terms: release.terms,
@@ -51,17 +62,19 @@ impl<'a> Values<'a> {
             since: release.moment,
             is_replaced_ahead: false,
             cost: release.order.delivery_cost,
-            merged_at: (!release.terms.operations.is_empty())
-                .then(merged_at)
-                .flatten(),
+            merged_at: next_merge(&release.terms, release.moment.at, events),
             forgiven: (0, Millis::ZERO),
             stated: (release.order, release.read_by),
         }
     }
 
+    pub fn is_merged_at(&self, at: Timestamp) -> bool {
+        self.merged_at.is_some_and(|merged| merged <= at)
+    }
+
     /// What an operation asks of its machine at `at`, if anything.
     pub fn needs(&self, operation: usize, at: Timestamp) -> Option<&'a Operation> {
-        let is_merged = self.merged_at.is_some_and(|merged| merged <= at);
+        let is_merged = self.is_merged_at(at);
         self.terms.operations.get(operation).filter(|_| !is_merged)
     }
 
@@ -128,8 +141,7 @@ impl<'a> Values<'a> {
             }
         };
         if listed.is_some() || progress.is_ahead {
-            let merged_at = || events.first_without_table(progress.at.max(new.released_at));
-            new.merged_at = (!new.terms.operations.is_empty()).then(merged_at).flatten();
+            new.merged_at = next_merge(&new.terms, progress.at.max(new.released_at), events);
         }
         (is_allowed && (MIN_TIME..=MAX_TIME).contains(&new.released_at)).then_some(new)
     }

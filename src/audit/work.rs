@@ -1,12 +1,10 @@
 //! The rules about an operation's work, and the floor's reports on it.
 
-use super::event_index::EventIndex;
+use super::event_index::{EventIndex, ONE_MS};
 use super::event_lists::{Listed, Moment};
 use super::order_history::{OperationHistory, OrderHistory, Run};
 use super::violation::{AuditRule, Findings};
 use crate::model::{Command, Completion, Millis, Timestamp};
-
-const ONE_MS: Millis = Millis::from_millis(1);
 
 pub(super) fn check(events: &EventIndex<'_>, history: &OrderHistory<'_>, findings: &mut Findings) {
     let mut check = WorkCheck {
@@ -63,12 +61,8 @@ impl WorkCheck<'_, '_> {
             }
             return;
         };
-        let needs_no_setup = self
-            .history
-            .values
-            .merged_at
-            .is_some_and(|merged| merged <= at)
-            && operation.index == self.history.current();
+        let needs_no_setup =
+            self.history.values.is_merged_at(at) && operation.index == self.history.current();
         let is_set_up = is_set_up || (needs_no_setup && last_run.is_some());
         let was_reported = self.was_reported(operation.index, at);
         // The floor cannot report an order in the millisecond of its start.
@@ -114,7 +108,7 @@ impl WorkCheck<'_, '_> {
         match events.case.inputs[report.arrival].event.command {
             Command::FinishOperation(_, number) if has_table(report.at) && has_table(at) => {
                 let index = (number as usize).checked_sub(1)?;
-                match history.values.merged_at.is_some_and(|merged| merged <= at) {
+                match history.values.is_merged_at(at) {
                     true => (index == 0).then_some(last),
                     false => (index < listed).then_some(index.min(last)),
                 }
@@ -147,8 +141,7 @@ impl WorkCheck<'_, '_> {
             listed.last_arrival <= admitted.arrival
                 || !events.surely_before(admitted, listed.moment)
         };
-        let over = history.completed.or(history.end.map(|(_, at)| at));
-        let over = over.unwrap_or(events.horizon());
+        let over = history.in_production_until(events);
         let reports = events.reports.skipping(&history.order.id, too_early);
         let ignored = (reports.take_while(|&report| events.latest(report) < over))
             .filter(|&report| {
