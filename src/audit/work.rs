@@ -73,11 +73,8 @@ impl WorkCheck<'_, '_> {
         // An amendment finishes what has had its new time already, set up or not.
         let was_cut = self.history.amended_at().any(|&it| it == at) && last_run.is_some();
         let is_set_up = is_set_up || (was_cut && last_run.is_some_and(|run| run.preempted));
-        let overran = match events.settings_at(at) {
-            // Work that was overdue when the mode changed is finished by the change.
-            (since, _) if reported && planned => since <= at && worked >= estimate,
-            _ => false,
-        };
+        // A change of the mode finishes overdue work, so a plant that has had both may overrun.
+        let overran = reported && planned && worked >= estimate;
         let on_plan = planned && (worked == estimate || overran) && is_set_up;
         let by_floor =
             (reported && took_actual) || (was_reported && (reported || worked <= estimate));
