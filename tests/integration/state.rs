@@ -1,11 +1,8 @@
 //! `state`, on what a real service left on a real broker.
 
-use std::time::Duration;
-
-use rdkafka::ClientConfig;
-use rdkafka::producer::{BaseProducer, BaseRecord, Producer};
 use serde_json::{Value, json};
 
+use crate::service::kafka::Sender;
 use crate::service::site::{Site, T0, order, orders};
 use crate::support::{Finished, Run, wait_until};
 
@@ -150,18 +147,7 @@ fn damage_is_named_hides_no_other_partition_and_can_be_left_behind() {
     let site = Site::new(2);
     site.send(&orders(0..8, 8));
     drain(&site).success();
-    let mut config = ClientConfig::new();
-    let producer: BaseProducer = config
-        .set("bootstrap.servers", &site.bus.brokers)
-        .create()
-        .unwrap();
-    let topic = site.bus.topic("state");
-    let damaged = BaseRecord::to(&topic)
-        .partition(0)
-        .key("journal")
-        .payload("not a page");
-    producer.send(damaged).unwrap();
-    producer.flush(Duration::from_secs(60)).unwrap();
+    Sender::new(&site.bus).put_keyed("state", 0, "journal", b"not a page");
 
     let verified = state(&site, "verify");
     assert!(

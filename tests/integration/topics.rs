@@ -3,13 +3,14 @@
 use std::ffi::OsStr;
 use std::io::{BufRead, BufReader};
 use std::os::unix::ffi::OsStrExt;
-use std::process::{Command, Stdio};
+use std::process::Stdio;
 use std::time::Duration;
 
 use rdkafka::ClientConfig;
 use rdkafka::producer::{BaseProducer, BaseRecord, Producer};
 use serde_json::{Value, json};
 
+use crate::service::site::now;
 use crate::support::{Bus, Finished, OwnCluster, Run, millrace, wait_for, wait_until};
 
 const TIMEOUT: Duration = Duration::from_secs(60);
@@ -41,16 +42,6 @@ fn ids(tail: &Finished) -> String {
         .map(|line| line["order_id"].as_str().unwrap())
         .collect();
     ids.join(" ")
-}
-
-fn now_ms() -> i64 {
-    jiff::Timestamp::now().as_millisecond()
-}
-
-fn kcat(bus: &Bus, stream: &str) -> Command {
-    let mut kcat = Command::new("kcat");
-    kcat.args(["-q", "-b", &bus.brokers, "-t", &bus.topic(stream)]);
-    kcat
 }
 
 /// Begins a transaction with one order in it, and leaves it open.
@@ -88,7 +79,7 @@ fn flags_that_make_no_sense_are_usage_errors() {
 #[test]
 #[ignore = "needs Kafka and kcat; run scripts/test"]
 fn a_published_log_is_tailed_back_as_it_was() {
-    let (bus, began) = (Bus::shared(), now_ms());
+    let (bus, began) = (Bus::shared(), now());
     let log = order("o1", 1_000)
         + r#"{"type":"machine_down","at":2000,"machine":"lathe","plant":"south"}"#
         + "\n";
@@ -103,7 +94,8 @@ fn a_published_log_is_tailed_back_as_it_was() {
         log.repeat(2)
     );
 
-    let listing = kcat(&bus, "orders")
+    let listing = bus
+        .kcat("orders")
         .args(["-C", "-e", "-f", "%k %T\n"])
         .run()
         .success()
@@ -122,13 +114,13 @@ fn a_published_log_is_tailed_back_as_it_was() {
 #[test]
 #[ignore = "needs Kafka; run scripts/test"]
 fn speed_plays_a_log_from_now_and_sends_nothing_early() {
-    let (bus, began) = (Bus::shared(), now_ms());
+    let (bus, began) = (Bus::shared(), now());
     publish(
         &bus,
         "--speed 60",
         &(order("o1", 5_000) + &order("o2", 65_000)),
     );
-    let ended = now_ms();
+    let ended = now();
     let lines = bus.millrace("tail orders").run().success().json_lines();
     let [first, second] = [0, 1].map(|line| lines[line]["released_at"].as_i64().unwrap());
     assert_eq!(second - first, 1_000);
@@ -180,8 +172,8 @@ fn tail_reads_between_offsets_or_times() {
     assert!(message.contains("there is no topic"), "{message}");
 
     publish(&bus, "--keep-times", &(order("a", 0) + &order("b", 0)));
-    let between = now_ms() + 1;
-    wait_until("the next millisecond", || now_ms() >= between);
+    let between = now() + 1;
+    wait_until("the next millisecond", || now() >= between);
     publish(&bus, "--keep-times", &(order("c", 0) + &order("d", 0)));
     let between = jiff::Timestamp::from_millisecond(between).unwrap();
 
@@ -254,7 +246,7 @@ fn bad_records_are_passed_over_and_shown_with_their_reason() {
     ]
     .concat();
     let not_utf8 = OsStr::from_bytes(b"\xff=x");
-    kcat(&bus, "orders")
+    bus.kcat("orders")
         .args(["-P", "-H"])
         .arg(not_utf8)
         .run_with_input(records)
@@ -279,7 +271,7 @@ fn bad_records_are_passed_over_and_shown_with_their_reason() {
     });
     assert_eq!(rejected[1], expected);
 
-    kcat(&bus, "deliveries")
+    bus.kcat("deliveries")
         .arg("-P")
         .run_with_input("no decision")
         .success();

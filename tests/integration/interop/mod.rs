@@ -5,11 +5,10 @@ mod shop;
 
 use std::process::Command;
 
-use rdkafka::ClientConfig;
-use rdkafka::admin::{AdminClient, AdminOptions, NewTopic, TopicReplication};
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
+use crate::service::kafka::Admin;
 use crate::support::{Bus, Run, Running, project_file, python, wait_for, wait_until};
 
 const T0: i64 = 1_700_000_000_000;
@@ -105,18 +104,7 @@ fn json_lines(values: &[Value]) -> String {
 
 fn bus_with_orders_topic() -> Bus {
     let bus = Bus::shared();
-    let mut config = ClientConfig::new();
-    let admin: AdminClient<_> = config
-        .set("bootstrap.servers", &bus.brokers)
-        .create()
-        .unwrap();
-    let name = bus.topic("orders");
-    let topic = NewTopic::new(&name, 1, TopicReplication::Fixed(1));
-    let created = admin.create_topics([&topic], &AdminOptions::new());
-    let runtime = tokio::runtime::Builder::new_current_thread()
-        .build()
-        .unwrap();
-    assert_eq!(runtime.block_on(created).unwrap(), [Ok(name.clone())]);
+    Admin::new(&bus).create("orders", 1);
     bus
 }
 
@@ -193,8 +181,8 @@ fn confluents_serializers_work_with_older_newer_and_referenced_schemas() {
     ];
     produce(&bus, Some(&registry), &records);
     let unregistered = b"\0\0\0\0\x63body";
-    let mut kcat = Command::new("kcat");
-    kcat.args(["-P", "-b", &bus.brokers, "-t", &bus.topic("orders")])
+    bus.kcat("orders")
+        .arg("-P")
         .run_with_input(unregistered)
         .success();
 

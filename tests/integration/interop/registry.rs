@@ -48,8 +48,8 @@ fn where_an_unknown_id_is_forbidden_junk_is_rejected_and_a_loss_of_rights_loses_
         publish.run_with_input(json_lines(&[order(id)])).success();
     };
     publish("o1");
-    Command::new("kcat")
-        .args(["-P", "-b", &bus.brokers, "-t", &bus.topic("orders")])
+    bus.kcat("orders")
+        .arg("-P")
         .run_with_input(b"\0\0\0\0\x63junk")
         .success();
     publish("o2");

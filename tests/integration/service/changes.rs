@@ -1,7 +1,7 @@
 //! Orders that change, and a floor that runs something else than it was told to.
 
 use super::site::{Site, event, now, order};
-use crate::support::{Run, wait_for};
+use crate::support::wait_for;
 
 const HOUR: i64 = 3_600_000;
 
@@ -23,13 +23,7 @@ fn amendments_and_starts_are_followed_in_each_encoding_and_through_a_crash() {
         site.send(&[desk, shelf.clone()]);
         let await_assignments = |count| {
             wait_for("the assignments", || {
-                let all = site
-                    .bus
-                    .millrace("tail")
-                    .arg("assignments")
-                    .run()
-                    .success()
-                    .json_lines();
+                let all = site.tail("assignments");
                 (all.len() >= count).then_some(all)
             })
         };

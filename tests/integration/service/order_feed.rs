@@ -52,9 +52,7 @@ fn a_change_feed_reaches_each_plants_partition() {
     site.drain(MAPPING).success();
 
     let decisions = site.decisions();
-    let mut made = delivered(&decisions);
-    made.sort_unstable();
-    assert_eq!(made, [("leeds", "1"), ("york", "2")]);
+    assert_eq!(delivered(&decisions), [("leeds", "1"), ("york", "2")]);
     let cancellations = decisions.iter().filter(|it| it["type"] == "cancellation");
     assert_eq!(cancellations.count(), 2);
     assert_eq!(site.await_reasons(1), ["missing_field"]);
@@ -85,9 +83,7 @@ fn tail_replay_and_inspect_read_a_feed_as_the_service_does() {
 
     let replay = output(&format!("replay --topic --events=- {MAPPING}"));
     let decisions = replay.json_lines();
-    let mut made = delivered(&decisions);
-    made.sort_unstable();
-    assert_eq!(made, [("leeds", "1"), ("york", "2")]);
+    assert_eq!(delivered(&decisions), [("leeds", "1"), ("york", "2")]);
     assert!(
         replay.stderr.contains("passed over as tombstone: 1"),
         "{}",

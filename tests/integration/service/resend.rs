@@ -1,7 +1,5 @@
 //! Rejected records, their senders' headers, and `resend`. kcat is the sender and the judge.
 
-use std::process::Command;
-
 use serde_json::{Value, json};
 
 use super::kafka::Sender;
@@ -10,16 +8,10 @@ use crate::support::{Finished, Run, millrace};
 
 const REFUSING: &str = "--set service.listed_plants_only=true --set plants.york.machines=1";
 
-fn kcat(site: &Site, stream: &str) -> Command {
-    let mut kcat = Command::new("kcat");
-    kcat.args(["-q", "-b", &site.bus.brokers, "-t", &site.bus.topic(stream)]);
-    kcat
-}
-
 /// Sends to partition 1, with a header twice, one that is null, and two with millrace's names.
 fn send_with_headers(site: &Site, event: &Value) {
     let headers = "-H trace=1 -H trace=2 -H null -H millrace.reason=mine -H millrace.origin=erp";
-    let mut send = kcat(site, "orders");
+    let mut send = site.bus.kcat("orders");
     send.args(["-P", "-p", "1", "-k", "row-7"])
         .args(headers.split(' '));
     send.run_with_input(event.to_string()).success();
@@ -27,7 +19,7 @@ fn send_with_headers(site: &Site, event: &Value) {
 
 /// Each record's partition, key and headers.
 fn listing(site: &Site, stream: &str) -> Vec<String> {
-    let listed = kcat(site, stream)
+    let listed = (site.bus.kcat(stream))
         .args(["-C", "-e", "-f", "%p %k %h\n"])
         .run();
     listed.success().stdout.lines().map(String::from).collect()

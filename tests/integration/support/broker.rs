@@ -44,6 +44,13 @@ impl Bus {
             .env("MILLRACE__KAFKA__CONNECT_TIMEOUT", "60s");
         command
     }
+
+    /// kcat, pointed at a stream's topic.
+    pub fn kcat(&self, stream: &str) -> Command {
+        let mut kcat = Command::new("kcat");
+        kcat.args(["-q", "-b", &self.brokers, "-t", &self.topic(stream)]);
+        kcat
+    }
 }
 
 /// A cluster of the test's own, destroyed when dropped.
