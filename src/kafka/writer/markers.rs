@@ -29,6 +29,13 @@ pub(in crate::kafka) trait WriterHost: Sync {
     /// Whether a long wait is still worth it.
     fn wants_to_go_on(&self) -> bool;
     fn split_repaired(&self, what: &str);
+
+    /// Fails once a long wait is no longer worth it.
+    fn go_on(&self) -> Result<(), WriteError> {
+        self.wants_to_go_on()
+            .then_some(())
+            .ok_or(WriteError::Abandoned)
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -117,9 +124,9 @@ impl<'a> MarkerCheck<'a> {
         }
     }
 
-    /// Aborts whatever this producer's id has left open in the output partitions, without knowing
-    /// where it wrote. All of its committed transactions must be whole. A filler that is aborted
-    /// is seen by no consumer, so one goes wherever any transaction stays open.
+    /// Aborts whatever this producer's id has left open in `streams`, without knowing where it
+    /// wrote. All of its committed transactions must be whole. A filler that is aborted is seen by
+    /// no consumer, so one goes wherever any transaction stays open.
     pub fn finish_abort(
         self,
         producer: &mut TransactionalProducer,
@@ -160,11 +167,8 @@ impl<'a> MarkerCheck<'a> {
     ) -> Result<Vec<FirstRecord>, WriteError> {
         let mut all = Vec::new();
         for &stream in streams {
-            let count = self
-                .ends
-                .partitions(stream.topic(&self.host.settings().topics))?
-                .len();
-            let partitions = (0..count as i32).filter(|&it| only.is_none_or(|only| only == it));
+            let count = self.partition_count(stream)?;
+            let partitions = (0..count).filter(|&it| only.is_none_or(|only| only == it));
             all.extend(partitions.map(|partition| FirstRecord {
                 stream,
                 partition,
@@ -220,14 +224,11 @@ impl<'a> MarkerCheck<'a> {
     fn still_there(self, footprint: &[FirstRecord]) -> Result<Vec<FirstRecord>, ClientError> {
         let mut kept = Vec::new();
         for records in footprint.chunk_by(|a, b| a.stream == b.stream) {
-            let count = self
-                .ends
-                .partitions(records[0].stream.topic(&self.host.settings().topics))?
-                .len();
+            let count = self.partition_count(records[0].stream)?;
             kept.extend(
                 records
                     .iter()
-                    .filter(|it| (0..count as i32).contains(&it.partition)),
+                    .filter(|it| (0..count).contains(&it.partition)),
             );
         }
         let mut ends = self.ends.written(&self.places(&kept))?.into_iter();
@@ -266,16 +267,15 @@ impl<'a> MarkerCheck<'a> {
         ));
     }
 
-    pub fn pause(self) -> Result<(), WriteError> {
+    fn pause(self) -> Result<(), WriteError> {
         thread::sleep(LOOK_INTERVAL);
-        self.go_on()
+        self.host.go_on()
     }
 
-    pub fn go_on(self) -> Result<(), WriteError> {
-        self.host
-            .wants_to_go_on()
-            .then_some(())
-            .ok_or(WriteError::Abandoned)
+    /// 0 if its topic has been deleted.
+    fn partition_count(self, stream: Stream) -> Result<i32, ClientError> {
+        let topic = stream.topic(&self.host.settings().topics);
+        Ok(self.ends.partitions(topic)?.len() as i32)
     }
 
     fn places(self, footprint: &[FirstRecord]) -> Vec<TopicPartition<'a>> {

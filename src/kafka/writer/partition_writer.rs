@@ -76,12 +76,7 @@ impl<'a> PartitionWriter<'a> {
                 partition: self.partition,
                 offset: self.commit(&Transaction::takeover(), None)?,
             };
-            let go_on = || {
-                self.host
-                    .wants_to_go_on()
-                    .then_some(())
-                    .ok_or(WriteError::Abandoned)
-            };
+            let go_on = || self.host.go_on();
             let (restorer, last) =
                 read_to_takeover(self.host.settings(), self.partition, takeover.offset, go_on)?;
             // Reading the takeover record has proved its marker. Without a footprint, an open

@@ -60,7 +60,7 @@ pub(super) fn read(
             for (topic, partition, next) in reader.positions() {
                 unread.retain(|runs| place(runs) != (&topic, partition) || next < end(runs));
             }
-            check.go_on()?;
+            check.host.go_on()?;
             looked_at = Instant::now();
         }
     }
