@@ -1,16 +1,14 @@
 //! Choosing the records to resend, and sending them.
 
 use std::collections::{BTreeMap, HashSet};
-use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 use rdkafka::Message;
-use rdkafka::message::BorrowedMessage;
 
 use super::candidate::{Candidate, Identity, LeftOut, RESENT_HEADER};
 use crate::kafka::client::Cluster;
 use crate::kafka::headers::{all_headers, last_header, to_send};
-use crate::kafka::scan::{Place, Scan, ScanRange, ScanStep, offset_of};
+use crate::kafka::scan::{Place, Scan, ScanRange, offset_of};
 use crate::kafka::sender::Sender;
 use crate::model::limits::{MAX_RESEND_BYTES, MIN_TIME};
 use crate::model::{Millis, RejectionCode, Timestamp};
@@ -86,7 +84,7 @@ impl Plan {
     ) -> Result<()> {
         let mut bytes = 0;
         let scan = Scan::open(settings, &settings.topics.rejected, range)?;
-        read_all(scan, |message| {
+        scan.read_all(|message| -> Result<()> {
             let record =
                 RejectedRecord::read(all_headers(message), message.key(), message.payload());
             self.rejected_again.extend(Identity::of_original(&record));
@@ -163,24 +161,11 @@ fn unsent(settings: &Settings, topic: &str, batch: &Batch) -> Result<HashSet<Ide
         "an open transaction hides a part of it; try again once that has ended"
     );
     let mut unsent: HashSet<_> = batch.candidates.iter().map(Candidate::identity).collect();
-    read_all(scan, |message| {
+    scan.read_all(|message| -> Result<()> {
         if let Some(place) = last_header(message, RESENT_HEADER) {
             unsent.remove(&Identity::new(place, message.payload()));
         }
         Ok(())
     })?;
     Ok(unsent)
-}
-
-fn read_all(
-    mut scan: Scan,
-    mut take: impl FnMut(&BorrowedMessage<'_>) -> Result<()>,
-) -> Result<()> {
-    loop {
-        match scan.next(Duration::from_millis(250))? {
-            ScanStep::Record(message) => take(&message)?,
-            ScanStep::Idle => {}
-            ScanStep::Done => return Ok(()),
-        }
-    }
 }

@@ -8,7 +8,7 @@ use rdkafka::message::BorrowedMessage;
 
 use super::error::ScanError;
 use super::range::ScanRange;
-use super::records::{Scan, ScanStep};
+use super::records::Scan;
 use crate::kafka::headers::{all_headers, last_header};
 use crate::kafka::registry::{Registry, RegistryError};
 use crate::model::{Event, Published, Timestamp};
@@ -144,17 +144,12 @@ pub(crate) fn read_events(
 ) -> Result<TopicEvents, ScanError> {
     let mut feed = FeedReader::new(feed);
     let mut reader = RecordReader::new(settings)?;
-    let mut scan = Scan::open(settings, topic, range)?;
+    let scan = Scan::open(settings, topic, range)?;
     let mut by_partition = BTreeMap::<i32, Vec<Event>>::new();
     let mut found = TopicEvents::default();
-    loop {
-        let record = match scan.next(Duration::from_millis(100))? {
-            ScanStep::Record(record) => record,
-            ScanStep::Idle => continue,
-            ScanStep::Done => break,
-        };
+    scan.read_all(|record| -> Result<(), ScanError> {
         let (partition, offset) = (record.partition(), record.offset());
-        let incoming = reader.incoming(&record, &RecordHeaders::of(&record), &mut feed)?;
+        let incoming = reader.incoming(record, &RecordHeaders::of(record), &mut feed)?;
         match incoming.map(Incoming::into_event) {
             Ok(Ok(event)) => by_partition.entry(partition).or_default().push(event),
             Ok(Err(reason)) => *found.passed_over.entry(reason).or_default() += 1,
@@ -167,7 +162,8 @@ pub(crate) fn read_events(
                 entry.or_insert_with(first).records += 1;
             }
         }
-    }
+        Ok(())
+    })?;
     found.events = by_partition.into_values().flatten().collect();
     Ok(found)
 }

@@ -13,6 +13,7 @@ use super::offsets::resolve;
 use super::range::ScanRange;
 use crate::kafka::client::{self, Client, Cluster, ErrorContext};
 use crate::kafka::filler::is_filler;
+use crate::kafka::reader::POLL_INTERVAL;
 use crate::settings::Settings;
 
 /// What [`Scan::next`] found.
@@ -85,6 +86,20 @@ impl Scan {
     /// Whether an open transaction hides a part of the range.
     pub(crate) fn is_cut_short(&self) -> bool {
         self.is_cut_short
+    }
+
+    /// Shows `take` each record up to the end of the range, or up to its first error.
+    pub(crate) fn read_all<E: From<ScanError>>(
+        mut self,
+        mut take: impl FnMut(&BorrowedMessage<'_>) -> Result<(), E>,
+    ) -> Result<(), E> {
+        loop {
+            match self.next(POLL_INTERVAL)? {
+                ScanStep::Record(record) => take(&record)?,
+                ScanStep::Idle => {}
+                ScanStep::Done => return Ok(()),
+            }
+        }
     }
 
     /// Waits at most `wait`. A scan with an end fails if the brokers stay silent; one that follows

@@ -7,8 +7,7 @@ use rdkafka::Message;
 
 use super::topic::StateTopic;
 use crate::kafka::client::Cluster;
-use crate::kafka::reader::POLL_INTERVAL;
-use crate::kafka::scan::{Place, RecordReader, Scan, ScanRange, ScanStep, offset_of};
+use crate::kafka::scan::{Place, RecordReader, Scan, ScanRange, offset_of};
 use crate::model::Name;
 use crate::processor::{OutputCheck, OutputFault};
 use crate::settings::Settings;
@@ -57,7 +56,7 @@ fn read_decisions(
         to: Place::End,
         partition: None,
     };
-    let (mut reader, mut scan) = (
+    let (mut reader, scan) = (
         RecordReader::new(settings)?,
         Scan::open(settings, topic, whole)?,
     );
@@ -66,21 +65,16 @@ fn read_decisions(
         "an open transaction hides a part of {topic}, so it cannot be checked\n  start the \
          service, which ends or repairs its own, and check again"
     );
-    loop {
-        match scan.next(POLL_INTERVAL)? {
-            ScanStep::Record(record) => {
-                let decision = reader.published(&record)?.with_context(|| {
-                    let (partition, offset) = (record.partition(), record.offset());
-                    format!("{topic}, partition {partition}, offset {offset}, is not a decision")
-                })?;
-                if is_chosen(&decision.plant) {
-                    check.found(&decision);
-                }
-            }
-            ScanStep::Idle => {}
-            ScanStep::Done => return Ok(()),
+    scan.read_all(|record| -> Result<()> {
+        let decision = reader.published(record)?.with_context(|| {
+            let (partition, offset) = (record.partition(), record.offset());
+            format!("{topic}, partition {partition}, offset {offset}, is not a decision")
+        })?;
+        if is_chosen(&decision.plant) {
+            check.found(&decision);
         }
-    }
+        Ok(())
+    })
 }
 
 /// The first offset that each partition retains.

@@ -4,8 +4,7 @@ use rdkafka::Message;
 
 use crate::kafka::client::{ClientError, Cluster};
 use crate::kafka::log_ends::LogEnds;
-use crate::kafka::reader::POLL_INTERVAL;
-use crate::kafka::scan::{self, Place, Scan, ScanError, ScanRange, ScanStep};
+use crate::kafka::scan::{self, Place, Scan, ScanError, ScanRange};
 use crate::kafka::sources::locate;
 use crate::kafka::writer::{PartitionWriter, WriteError, WriterHost};
 use crate::processor::{Fault, Restorer, Source, Transaction};
@@ -66,17 +65,13 @@ impl<'a> StateTopic<'a> {
             to: Place::End,
             partition: Some(partition),
         };
-        let mut scan = Scan::open(self.settings, &self.settings.topics.state, range)?;
+        let scan = Scan::open(self.settings, &self.settings.topics.state, range)?;
         let mut restorer = Restorer::default();
-        loop {
-            match scan.next(POLL_INTERVAL)? {
-                ScanStep::Record(record) => {
-                    restorer.add(record.offset(), record.key(), record.payload())
-                }
-                ScanStep::Idle => {}
-                ScanStep::Done => return Ok(restorer),
-            }
-        }
+        scan.read_all(|record| -> Result<(), ScanError> {
+            restorer.add(record.offset(), record.key(), record.payload());
+            Ok(())
+        })?;
+        Ok(restorer)
     }
 
     /// The offset that `place` means in one of `partition`'s sources.
