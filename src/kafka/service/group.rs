@@ -109,10 +109,9 @@ impl Group {
     /// librdkafka retries by itself, so only what no retry mends is passed on.
     fn handle_error(&self, error: KafkaError) -> anyhow::Result<()> {
         let group = &self.instance.settings.kafka.prefix;
+        let is_final = matches!(error, KafkaError::MessageConsumptionFatal(_));
         let advice = match error.rdkafka_error_code() {
-            _ if matches!(error, KafkaError::MessageConsumptionFatal(_)) => {
-                "if group.instance.id is set, give each instance its own"
-            }
+            _ if is_final => "if group.instance.id is set, give each instance its own",
             Some(Code::GroupAuthorizationFailed) => "give this user the Read ACL on the group",
             Some(Code::InvalidSessionTimeout) => {
                 "set kafka.session_timeout between the broker's group.min.session.timeout.ms and \
@@ -124,7 +123,6 @@ impl Group {
             _ => return Ok(()),
         };
         let refusal = format!("consumer group {group} refuses this instance: {error}\n  {advice}");
-        let is_final = matches!(error, KafkaError::MessageConsumptionFatal(_));
         let mut membership = lock(&self.listener().membership);
         if is_final || *membership == Membership::Joining {
             bail!(refusal);
