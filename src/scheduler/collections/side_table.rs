@@ -21,9 +21,14 @@ impl<T, V: Default> SideTable<T, V> {
     pub fn entry(&mut self, key: Key<T>) -> &mut V {
         let slot = key.slot() as usize;
         if self.values.len() <= slot {
-            self.values.resize_with(slot + 1, V::default);
+            self.grow_to(slot);
         }
         &mut self.values[slot]
+    }
+
+    #[cold]
+    fn grow_to(&mut self, slot: usize) {
+        self.values.resize_with(slot + 1, V::default);
     }
 }
 

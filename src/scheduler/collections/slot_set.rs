@@ -21,16 +21,22 @@ impl SlotSet {
         self.words.get(word).is_some_and(|word| word & bit != 0)
     }
 
+    #[inline]
     pub fn insert(&mut self, slot: u32) {
         let (word, bit) = locate(slot);
         let (summary, summary_bit) = locate(word as u32);
         if self.words.len() <= word {
-            self.words.resize(word + 1, 0);
-            self.summary.resize(summary + 1, 0);
+            self.grow_to(word, summary);
         }
         self.len += usize::from(self.words[word] & bit == 0);
         self.words[word] |= bit;
         self.summary[summary] |= summary_bit;
+    }
+
+    #[cold]
+    fn grow_to(&mut self, word: usize, summary: usize) {
+        self.words.resize(word + 1, 0);
+        self.summary.resize(summary + 1, 0);
     }
 
     pub fn remove(&mut self, slot: u32) {

@@ -19,11 +19,11 @@ pub struct Outlook {
     alpha: u32,
     /// The queued work of each class, of all customers.
     queued: [Millis; CLASSES],
-    customers: SideTable<CustomerTag, Pipeline>,
+    customers: SideTable<CustomerTag, Unfinished>,
 }
 
 #[derive(Debug, Clone, Default)]
-struct Pipeline {
+struct Unfinished {
     /// When its running orders end, on the working clock, soonest first.
     running: VecDeque<Millis>,
     /// Its other unfinished orders, highest class first.
@@ -67,22 +67,25 @@ impl Outlook {
         limit: Millis,
         plant: &PlantState,
     ) -> Option<Millis> {
-        let (pipeline, clock) = (self.customers.get(customer)?, plant.working_time());
-        let running = pipeline.running.front().map(|&ends| match ends - clock {
+        let (unfinished, clock) = (self.customers.get(customer)?, plant.working_time());
+        let running = unfinished.running.front().map(|&ends| match ends - clock {
             left if left > Millis::ZERO => left,
             // The longer an order has been overdue, the longer it is likely to go on.
             _ => (clock - ends).max(Millis::from_millis(limit.as_millis() / 16)),
         });
-        let queued = self.until_first_queued(pipeline, plant);
+        let queued = self.until_first_queued(unfinished, plant);
         let work = running.into_iter().chain(queued).min()?;
         time_to_work(work.max(Millis::from_millis(1)), limit, plant)
     }
 
     pub fn add(&mut self, order: &OpenOrder) {
-        let Pipeline { running, queued } = self.customers.entry(order.customer);
+        let Unfinished { running, queued } = self.customers.entry(order.customer);
         match order.stage {
             Stage::Running { ends, .. } => {
-                running.insert(running.partition_point(|&e| e <= ends), ends)
+                match running.back().is_none_or(|&last| last <= ends) {
+                    true => running.push_back(ends),
+                    false => running.insert(running.partition_point(|&e| e <= ends), ends),
+                }
             }
             Stage::Queued | Stage::SetAside { .. } => {
                 let class = class_of(order.remaining, self.alpha);
@@ -111,10 +114,12 @@ impl Outlook {
 
     /// The order must be as it was when added.
     pub fn remove(&mut self, order: &OpenOrder) {
-        let Pipeline { running, queued } = self.customers.entry(order.customer);
+        let Unfinished { running, queued } = self.customers.entry(order.customer);
         match order.stage {
             Stage::Running { ends, .. } => {
-                running.remove(running.partition_point(|&e| e < ends));
+                if running.pop_front_if(|first| *first == ends).is_none() {
+                    running.remove(running.partition_point(|&e| e < ends));
+                }
             }
             Stage::Queued | Stage::SetAside { .. } => {
                 let class = class_of(order.remaining, self.alpha);
@@ -136,8 +141,8 @@ impl Outlook {
 
     /// The working time until the customer's shortest queued order is finished, if the machines
     /// that are up share the work ahead of it.
-    fn until_first_queued(&self, pipeline: &Pipeline, plant: &PlantState) -> Option<Millis> {
-        let own = pipeline.queued.last()?;
+    fn until_first_queued(&self, unfinished: &Unfinished, plant: &PlantState) -> Option<Millis> {
+        let own = unfinished.queued.last()?;
         let classes = self.queued[..=usize::from(own.class)].iter();
         let ahead = classes.fold(Millis::ZERO, |sum, &work| sum + work) - own.work;
         let turn = (ahead.as_millis())

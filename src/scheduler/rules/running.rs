@@ -30,6 +30,7 @@ impl RunningOrders {
         running
     }
 
+    #[inline(always)]
     pub fn notice(&mut self, change: ProductionChange, plant: &PlantState) {
         match change {
             ProductionChange::AtMachine(key) => self.add(&plant.orders[key]),

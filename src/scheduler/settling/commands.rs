@@ -60,6 +60,7 @@ impl Millisecond<'_> {
 
     /// A dispatch takes what is finished by the end of its millisecond, so only then is it known
     /// whether there is anything.
+    #[cold]
     pub(super) fn answer_dispatches(&mut self) {
         for (receipt, name) in mem::take(&mut self.buffers.dispatches) {
             let customers = &self.plant.customers;

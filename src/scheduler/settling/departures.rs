@@ -5,7 +5,7 @@
 
 use std::mem;
 
-use super::limits::allowed_departure;
+use super::limits::{allowed_departure, earlier};
 use super::millisecond::Millisecond;
 use crate::model::Reason;
 use crate::scheduler::rules::{DeliveryChange, PlanContext};
@@ -31,12 +31,28 @@ impl Millisecond<'_> {
 
     /// Plans anew for every customer that has changed or is due, and sends what leaves now.
     pub(super) fn send_goods(&mut self) {
-        let mut let_go = mem::take(&mut self.buffers.let_go);
-        self.ask_what_is_let_go(&mut let_go);
+        let context = PlanContext::new(self.plant, self.rules.production.as_ref());
+        (self.rules.delivery).let_go(context, &mut self.buffers.let_go);
+        if !self.buffers.let_go.is_empty() {
+            self.sort_what_is_let_go();
+        }
         while let Some(slot) = self.plant.departures.pop_up_to(self.plant.now) {
             self.plant.replan(CustomerKey::of_slot(slot));
         }
-        // The orders that are let go are sorted by customer.
+        if !self.buffers.let_go.is_empty() {
+            self.send_what_is_let_go();
+        }
+        while let Some(customer) = self.plant.to_plan.pop() {
+            if self.plant.customers[customer].needs_plan {
+                self.send_for(customer, &[]);
+            }
+        }
+        self.announce_trips();
+    }
+
+    #[inline(never)]
+    fn send_what_is_let_go(&mut self) {
+        let mut let_go = mem::take(&mut self.buffers.let_go);
         let mut rest = let_go.as_slice();
         while let Some(&(first, _)) = rest.first() {
             let orders = &self.plant.orders;
@@ -47,23 +63,13 @@ impl Millisecond<'_> {
         }
         let_go.clear();
         self.buffers.let_go = let_go;
-        while let Some(customer) = self.plant.to_plan.pop() {
-            if self.plant.customers[customer].needs_plan {
-                self.send_for(customer, &[]);
-            }
-        }
-        self.announce_trips();
     }
 
-    /// Lists by customer the orders that the rule lets go. Outside the delivery hours none can, so
+    /// Sorts by customer the orders that the rule lets go. Outside the delivery hours none can, so
     /// all their customers' goods leave at the opening instead.
-    fn ask_what_is_let_go(&mut self, let_go: &mut Vec<(OrderKey, Reason)>) {
-        let context = PlanContext::new(self.plant, self.rules.production.as_ref());
-        self.rules.delivery.let_go(context, let_go);
-        if let_go.is_empty() {
-            return;
-        }
-        let plant = &mut *self.plant;
+    #[inline(never)]
+    fn sort_what_is_let_go(&mut self) {
+        let (plant, let_go) = (&mut *self.plant, &mut self.buffers.let_go);
         if Hours::shipping(&plant.config).is_none_or(|hours| hours.is_open(plant.now)) {
             // A stable sort, since a trip takes the reason of the first order that was named.
             let_go.sort_by_key(|&(order, _)| plant.orders[order].customer);
@@ -94,10 +100,7 @@ impl Millisecond<'_> {
         } else if self.send_some(customer, let_go) {
             planned = self.plan(customer);
         }
-        let planned = [planned, next_vehicle]
-            .into_iter()
-            .flatten()
-            .min_by_key(|it| it.at);
+        let planned = earlier(planned, next_vehicle);
         let state = &mut self.plant.customers[customer];
         (state.planned_departure, state.needs_plan) = (planned, false);
         if state.goods.is_empty() {

@@ -20,8 +20,15 @@ pub fn allowed_departure(
     let (hours, now) = (Hours::shipping(&plant.config), plant.now);
     let proposed = proposed.map(|it| within(it, hours, now, Reason::BeforeClosing, night_pays));
     let hold = hold.map(|hold| within(hold, hours, now, Reason::MaxHold, |_| false));
-    let both = proposed.into_iter().chain(hold);
-    both.min_by_key(|departure| departure.at)
+    earlier(proposed, hold)
+}
+
+/// Of two at the same time, the first.
+pub fn earlier(first: Option<Departure>, second: Option<Departure>) -> Option<Departure> {
+    match (first, second) {
+        (Some(first), Some(second)) if second.at < first.at => Some(second),
+        _ => first.or(second),
+    }
 }
 
 /// Moves a departure out of closed hours: to just before them, for the reason `early`, if there is

@@ -157,6 +157,7 @@ impl Millisecond<'_> {
     }
 
     /// Gives up on the orders that have not come in time. One that is on its way is waited for.
+    #[cold]
     pub(super) fn end_waits_for_orders(&mut self) {
         while let Some(((id, kind), early)) = self.plant.early_events.take_overdue(self.plant.now) {
             if self.plant.ids.is_taken(&id, &self.plant.orders) {

@@ -8,15 +8,15 @@ use crate::scheduler::state::{Hours, PlantState};
 pub fn next_timer(plant: &PlantState, rules: &Rules) -> Option<Timestamp> {
     let departure = plant.departures.first().map(|(at, _)| at);
     let production = least(next_on_machines(plant, rules), rules.production.next_wake());
+    let mut next = least(production, departure);
+    if plant.early_events.len() > 0 {
+        next = least(next, plant.early_events.next_deadline());
+    }
     // Nothing is decided at a due date, but the order must show as late though the plant is idle.
-    let next_due = plant
-        .config
-        .late_cost_per_hour
-        .and_then(|_| plant.due_dates.around_mark().1);
-    least(
-        least(production, departure),
-        least(plant.early_events.next_deadline(), next_due),
-    )
+    if plant.config.late_cost_per_hour.is_some() {
+        next = least(next, plant.due_dates.around_mark().1);
+    }
+    next
 }
 
 /// Whether time alone can still bring an order nearer its delivery. One that waits for its report

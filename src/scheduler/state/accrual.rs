@@ -74,6 +74,7 @@ impl Lateness {
     }
 
     /// Those that start by `instant`.
+    #[inline(never)]
     pub fn up_to(&self, instant: Timestamp) -> Accrual {
         let mut sum = self.up_to_mark;
         let (from, to) = (self.mark.min(instant), self.mark.max(instant));
@@ -87,6 +88,7 @@ impl Lateness {
     }
 
     /// The same, moving the mark there.
+    #[inline]
     pub fn mark(&mut self, instant: Timestamp) -> Accrual {
         if !self.by_start.is_empty() {
             self.up_to_mark = self.up_to(instant);

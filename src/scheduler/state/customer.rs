@@ -127,11 +127,13 @@ impl Customers {
         key
     }
 
+    /// Whether it is time to [forget](Self::forget_idle) some.
+    pub fn are_too_many(&self, keep: usize) -> bool {
+        self.all.len() > self.forget_above.max(keep)
+    }
+
     /// Forgets the longest-idle customers beyond the latest `keep`, and returns their keys.
     pub fn forget_idle(&mut self, keep: usize) -> Vec<CustomerKey> {
-        if self.all.len() <= self.forget_above.max(keep) {
-            return Vec::new();
-        }
         let idle = self.iter().filter(|(_, c)| c.open_orders() == 0);
         let mut idle: Vec<_> = idle.map(|(key, c)| (c.last_active, &c.name, key)).collect();
         idle.sort_unstable();

@@ -58,8 +58,10 @@ impl Digest {
     fn name(&mut self, name: Option<&Name>) {
         let bytes = name.map_or(&[][..], |it| it.as_str().as_bytes());
         self.add(bytes.len() as u64);
-        for chunk in bytes.chunks(8) {
-            self.add((chunk.iter()).fold(0, |word, &byte| word << 8 | u64::from(byte)));
+        let (words, rest) = bytes.as_chunks();
+        (words.iter()).for_each(|&word| self.add(u64::from_be_bytes(word)));
+        if !rest.is_empty() {
+            self.add((rest.iter()).fold(0, |word, &byte| word << 8 | u64::from(byte)));
         }
     }
 }

@@ -94,6 +94,7 @@ impl Lanes {
         self.count(lanes, -1, -work.wide());
     }
 
+    #[inline]
     pub fn set_idle(&mut self, machine: u32, is_idle: bool) {
         for &lane in self.layout.own_lanes(machine) {
             let state = &mut self.all[lane as usize];
@@ -126,6 +127,7 @@ impl Lanes {
 }
 
 impl LaneState {
+    #[inline(never)]
     fn relist(&mut self, lane: Lane, startable: &mut BTreeSet<(u32, Lane)>) {
         let first = self
             .idle

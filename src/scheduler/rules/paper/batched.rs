@@ -62,6 +62,7 @@ impl Produce for Batched {
         self.queue.remove(order, plant);
     }
 
+    #[inline(always)]
     fn notice(&mut self, change: ProductionChange, plant: &PlantState) {
         self.queue.notice(change, plant);
         self.running.notice(change, plant);

@@ -147,6 +147,7 @@ impl Batches {
     }
 
     /// Closes the batches whose time has come.
+    #[inline]
     pub fn close_due(&mut self, plant: &PlantState) {
         while let Some((at, slot)) = self.closings.first()
             && at <= plant.now
@@ -178,7 +179,7 @@ impl Batches {
 
     /// Counts the orders of a customer's reference run, and notes when it is next due.
     fn index(&mut self, customer: CustomerKey) {
-        if let Some(run) = self.runs.entry(customer) {
+        if let Some(Some(run)) = self.runs.get(customer) {
             self.simulated += run.len();
             let closing = run.closes_no_sooner_than();
             self.closings.set(customer.slot(), closing);
@@ -187,6 +188,7 @@ impl Batches {
 
     /// Brings a customer's reference run up to the present, closing the batches that it delivers on the
     /// way. Then it makes the `change`.
+    #[inline(never)]
     fn update(
         &mut self,
         customer: CustomerKey,

@@ -22,12 +22,16 @@ pub fn class_at(place: PriorityKey) -> Class {
 
 /// The first of `places` that is of this class.
 pub fn first_of_class(places: &BTreeSet<PriorityKey>, class: Class) -> Option<OrderKey> {
+    first_place_of_class(places, class).map(PriorityKey::order)
+}
+
+fn first_place_of_class(places: &BTreeSet<PriorityKey>, class: Class) -> Option<PriorityKey> {
     let first = match *places.first()? {
         // Usually the lowest class is wanted, which needs no search.
         first if class_at(first) >= class => first,
         _ => *places.range(first_place(class)..).next()?,
     };
-    (class_at(first) == class).then_some(first.order())
+    (class_at(first) == class).then_some(first)
 }
 
 fn first_rank(class: Class) -> i64 {
@@ -40,6 +44,9 @@ fn first_place(class: Class) -> PriorityKey {
 
 #[derive(Debug, Clone)]
 pub struct Pool {
+    /// The order that came last, which is in none of the sets. It often takes a machine at once, and
+    /// so need never be sorted in.
+    newcomer: Option<(Option<BatchKey>, PriorityKey)>,
     /// Every order that is in a batch.
     by_batch: BTreeSet<(BatchKey, PriorityKey)>,
     /// The first order of each closed sub-batch, and every order that is in no batch.
@@ -67,6 +74,7 @@ impl Pool {
             }
         }
         Self {
+            newcomer: None,
             by_batch: members.into_iter().collect(),
             closed_heads: closed_heads.into_iter().collect(),
             open_heads: open_heads.into_iter().collect(),
@@ -74,7 +82,13 @@ impl Pool {
     }
 
     pub fn insert(&mut self, batch: Option<BatchKey>, place: PriorityKey) {
-        let head = batch.and_then(|batch| self.head(batch, class_at(place)));
+        if let Some((batch, place)) = self.newcomer.replace((batch, place)) {
+            self.sort_in(batch, place);
+        }
+    }
+
+    fn sort_in(&mut self, batch: Option<BatchKey>, place: PriorityKey) {
+        let head = batch.and_then(|batch| self.sorted_head(batch, class_at(place)));
         self.by_batch.extend(batch.map(|batch| (batch, place)));
         if head.is_none_or(|head| place < head) {
             let heads = self.heads(batch);
@@ -87,13 +101,16 @@ impl Pool {
 
     /// Takes an order out, and says whether it was there.
     pub fn remove(&mut self, batch: Option<BatchKey>, place: PriorityKey) -> bool {
+        if self.newcomer.take_if(|it| *it == (batch, place)).is_some() {
+            return true;
+        }
         let Some(key) = batch else {
             return self.closed_heads.remove(&place);
         };
         let was_there = self.by_batch.remove(&(key, place));
         if was_there
             && self.heads(batch).remove(&place)
-            && let Some(next) = self.head(key, class_at(place))
+            && let Some(next) = self.sorted_head(key, class_at(place))
         {
             self.heads(batch).insert(next);
         }
@@ -101,30 +118,50 @@ impl Pool {
     }
 
     pub fn lowest_class(&self) -> Option<Class> {
-        let firsts = self.closed_heads.first().into_iter();
-        firsts
-            .chain(self.open_heads.first())
-            .min()
-            .copied()
-            .map(class_at)
+        let firsts = [&self.closed_heads, &self.open_heads].map(|it| it.first().copied());
+        let firsts = firsts.into_iter().flatten();
+        (firsts.chain(self.newcomer.map(|it| it.1)).map(class_at)).min()
     }
 
     /// The first order of a class, preferring closed sub-batches.
     pub fn first_in(&self, class: Class) -> Option<OrderKey> {
-        let closed = first_of_class(&self.closed_heads, class);
-        closed.or_else(|| first_of_class(&self.open_heads, class))
+        let first = |heads, are_open: bool| {
+            let newcomer = self.newcomer_of(class, |batch| is_open(batch) == are_open);
+            first_place_of_class(heads, class).into_iter().chain(newcomer).min()
+        };
+        let closed = first(&self.closed_heads, false);
+        (closed.or_else(|| first(&self.open_heads, true))).map(PriorityKey::order)
     }
 
     /// The first order of a sub-batch.
     pub fn head(&self, batch: BatchKey, class: Class) -> Option<PriorityKey> {
+        let newcomer = self.newcomer_of(class, |it| it == Some(batch));
+        (self.sorted_head(batch, class).into_iter().chain(newcomer)).min()
+    }
+
+    fn newcomer_of(
+        &self,
+        class: Class,
+        is_wanted: impl FnOnce(Option<BatchKey>) -> bool,
+    ) -> Option<PriorityKey> {
+        let (batch, place) = self.newcomer?;
+        (class_at(place) == class && is_wanted(batch)).then_some(place)
+    }
+
+    fn sorted_head(&self, batch: BatchKey, class: Class) -> Option<PriorityKey> {
+        (!self.by_batch.is_empty()).then_some(())?;
         let &(found, place) = self.by_batch.range((batch, first_place(class))..).next()?;
         (found == batch && class_at(place) == class).then_some(place)
     }
 
     fn heads(&mut self, batch: Option<BatchKey>) -> &mut BTreeSet<PriorityKey> {
-        match batch.map(BatchKey::closed_id) {
-            Some(None) => &mut self.open_heads,
-            _ => &mut self.closed_heads,
+        match is_open(batch) {
+            true => &mut self.open_heads,
+            false => &mut self.closed_heads,
         }
     }
+}
+
+fn is_open(batch: Option<BatchKey>) -> bool {
+    batch.is_some_and(|it| it.closed_id().is_none())
 }

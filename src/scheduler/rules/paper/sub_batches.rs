@@ -90,7 +90,7 @@ impl SubBatches {
     }
 
     /// Keeps Procedure 1 going, and moves the queued orders of each batch that it closes.
-    #[inline]
+    #[inline(always)]
     pub fn notice(&mut self, change: ProductionChange, plant: &PlantState) {
         let moved = self.batches.just_closed_orders().len();
         match change {
@@ -109,6 +109,7 @@ impl SubBatches {
         }
     }
 
+    #[inline(never)]
     fn move_closed_orders(&mut self, from: usize, plant: &PlantState) {
         for member in &self.batches.just_closed_orders()[from..] {
             let order = &plant.orders[member.key];
