@@ -6,42 +6,52 @@ use super::error::RowError;
 use super::header::unit_of;
 use super::number::NumberReader;
 use super::remedy::Remedy;
-use super::time::fraction_millis;
+use super::time::fraction_of;
 use crate::model::limits::MAX_DURATION;
 use crate::model::{Millis, quoted};
 
-/// `unit` is the one stated for bare numbers; `is_bare` is set if the cell needed it.
+/// A time per piece is kept as that of a million times as many pieces. Whole milliseconds then hold
+/// it to the nanosecond, so a large quantity multiplies no rounding that matters.
+pub(super) const MILLION: i64 = 1_000_000;
+
+/// The cell's duration times `FACTOR`, which is 1 or [`MILLION`]. `unit` is the one stated for bare
+/// numbers; `is_bare` is set if the cell needed it.
 #[inline]
-pub(super) fn read(
+pub(super) fn read<const FACTOR: i64>(
     cell: Cell<'_>,
     unit: Option<Millis>,
     numbers: &mut NumberReader,
     is_bare: &mut bool,
 ) -> Result<Millis, RowError> {
     match numbers.read(&cell, cell.text) {
-        Some(number) if cell.column.has_dotted_clocks => dotted_clock(&cell, number),
+        Some(number) if cell.column.has_dotted_clocks => dotted_clock(&cell, number, FACTOR),
         Some(number) => {
             *is_bare = true;
-            scaled(&cell, number, unit.unwrap_or(Millis::SECOND))
+            scaled(&cell, number, unit.unwrap_or(Millis::SECOND), FACTOR)
         }
-        None => spelled_out(&cell, unit, numbers),
+        None => spelled_out(&cell, unit, numbers, FACTOR),
     }
 }
 
-pub(super) fn of_micros(cell: &Cell<'_>, mut micros: Decimal) -> Result<Millis, RowError> {
+pub(super) fn of_micros(
+    cell: &Cell<'_>,
+    mut micros: Decimal,
+    factor: i64,
+) -> Result<Millis, RowError> {
     micros.exponent = micros.exponent.saturating_sub(3);
-    scaled(cell, micros, Millis::from_millis(1))
+    scaled(cell, micros, Millis::from_millis(1), factor)
 }
 
 /// Hours, with the minutes as the two digits after the point.
-fn dotted_clock(cell: &Cell<'_>, number: Decimal) -> Result<Millis, RowError> {
+fn dotted_clock(cell: &Cell<'_>, number: Decimal, factor: i64) -> Result<Millis, RowError> {
     let hundredths = number.times(100);
     if number.is_negative() || hundredths % 100 > 59 {
         let cure = "write hours and minutes, or end the header with (h) for decimal hours";
         return Err(RowError::of_cell(cell.text, "not hh.mm", cure));
     }
     let minutes = hundredths / 100 * 60 + hundredths % 100;
-    within_limit(cell, Millis::from_wide(minutes.saturating_mul(60_000)))
+    let length = Millis::from_wide(minutes.saturating_mul(i128::from(60_000 * factor)));
+    within_limit(cell, length, factor)
 }
 
 /// The time that a quantity takes, if `pieces` of it take `time`.
@@ -57,21 +67,27 @@ pub(super) fn of_quantity(
     if quantity.is_negative() {
         return Err(RowError::of_cell(cell.text, "negative", "give 0 or more"));
     }
-    let total = quantity.times(time.as_millis()) / i128::from(pieces);
-    within_limit(&cell, Millis::from_wide(total))
+    within_limit(&cell, divided(quantity.times(time.as_millis()), pieces), 1)
+}
+
+/// `millis` divided by `pieces`, to the nearest millisecond.
+#[inline]
+pub(super) fn divided(millis: i128, pieces: i64) -> Millis {
+    Millis::from_wide(millis.saturating_add(i128::from(pieces / 2)) / i128::from(pieces))
 }
 
 #[inline]
-fn scaled(cell: &Cell<'_>, number: Decimal, unit: Millis) -> Result<Millis, RowError> {
+fn scaled(cell: &Cell<'_>, number: Decimal, unit: Millis, factor: i64) -> Result<Millis, RowError> {
     if number.is_negative() {
         return Err(RowError::of_cell(cell.text, "negative", "give 0 or more"));
     }
-    within_limit(cell, Millis::from_wide(number.times(unit.as_millis())))
+    let length = Millis::from_wide(number.times(unit.as_millis() * factor));
+    within_limit(cell, length, factor)
 }
 
 #[inline]
-fn within_limit(cell: &Cell<'_>, length: Millis) -> Result<Millis, RowError> {
-    if length > MAX_DURATION {
+fn within_limit(cell: &Cell<'_>, length: Millis, factor: i64) -> Result<Millis, RowError> {
+    if length.as_millis() > MAX_DURATION.as_millis() * factor {
         let cure = "check its unit, which the header or --time-unit gives";
         return Err(RowError::of_cell(cell.text, "over ten years", cure));
     }
@@ -82,12 +98,17 @@ fn spelled_out(
     cell: &Cell<'_>,
     unit: Option<Millis>,
     numbers: &mut NumberReader,
+    factor: i64,
 ) -> Result<Millis, RowError> {
     let text = to_ascii_forms(cell.text);
     if text.starts_with('-') {
         return Err(RowError::of_cell(cell.text, "negative", "give 0 or more"));
     }
-    let mut parts = DurationParts { cell, numbers };
+    let mut parts = DurationParts {
+        cell,
+        numbers,
+        factor,
+    };
     let length = if let Some(period) = text.strip_prefix(['P', 'p']) {
         parts.iso(period)
     } else if text.contains(':') {
@@ -121,19 +142,22 @@ fn spelled_out(
     within_limit(
         cell,
         length.ok_or_else(|| RowError::of_cell(cell.text, "not a duration", cure))?,
+        factor,
     )
 }
 
-/// Reads the parts of one cell.
+/// Reads the parts of one cell, each times `factor`.
 struct DurationParts<'a> {
     cell: &'a Cell<'a>,
     numbers: &'a mut NumberReader,
+    factor: i64,
 }
 
 impl DurationParts<'_> {
     fn term(&mut self, number: &str, unit: Millis) -> Option<Millis> {
         let number = self.numbers.read(self.cell, number.trim())?;
-        (!number.is_negative()).then(|| Millis::from_wide(number.times(unit.as_millis())))
+        let scale = unit.as_millis() * self.factor;
+        (!number.is_negative()).then(|| Millis::from_wide(number.times(scale)))
     }
 
     /// Any number of terms such as `1,5 h`.
@@ -142,9 +166,9 @@ impl DurationParts<'_> {
         while !rest.is_empty() {
             // As in `1h30`.
             if let (Some(Millis::HOUR), 2, Ok(minutes @ 0..60)) =
-                (last_unit, rest.len(), rest.parse())
+                (last_unit, rest.len(), rest.parse::<i64>())
             {
-                return Some(total + Millis::from_secs(60 * minutes));
+                return Some(total + Millis::from_secs(60 * minutes * self.factor));
             }
             let (number, tail) = rest.split_at(rest.find(char::is_alphabetic)?);
             let (unit, tail) = tail.split_at(
@@ -174,7 +198,7 @@ impl DurationParts<'_> {
     /// `1:30` or `1:30:00.5`, whose first number counts `first_unit`.
     fn clock(&mut self, clock: &str, first_unit: Millis) -> Option<Millis> {
         let (clock, fraction) = clock.split_once(['.', ',']).unwrap_or((clock, "0"));
-        let (mut total, mut unit) = (0, first_unit.wide() * 60);
+        let (mut total, mut unit) = (0_i128, first_unit.wide() * 60);
         for (index, part) in clock.split(':').enumerate() {
             let value: u32 = part.parse().ok()?;
             unit /= 60;
@@ -183,7 +207,8 @@ impl DurationParts<'_> {
             }
             total += i128::from(value) * unit;
         }
-        let fraction = i128::from(fraction_millis(fraction)?);
+        total *= i128::from(self.factor);
+        let fraction = i128::from(fraction_of(1_000 * self.factor, fraction)?);
         (unit == 1_000 || fraction == 0).then(|| Millis::from_wide(total + fraction))
     }
 }

@@ -23,7 +23,7 @@ pub(crate) struct MappingOptions {
     pub(crate) timezone: Option<TimeZone>,
     pub(crate) repeated_hour: Option<RepeatedHour>,
     pub(crate) time_per_unit: Option<Millis>,
-    /// The time per unit of each product. `time_per_unit` is for the others.
+    /// The time of a million units of each product. `time_per_unit` is for the others.
     pub(crate) product_times: Option<Arc<BTreeMap<Name, Millis>>>,
     pub(crate) only: Vec<RowCondition>,
     pub(crate) except: Vec<RowCondition>,

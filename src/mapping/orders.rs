@@ -1,5 +1,6 @@
 //! Rows as orders.
 
+use super::duration::MILLION;
 use super::error::RowError;
 use super::field::Field;
 use super::operations::{OperationReader, own_operation};
@@ -155,8 +156,8 @@ fn processing_time(
         if has_list && values.text(Field::Quantity).is_none() {
             return Ok(None);
         }
-        let per_unit = time_per_unit(values)?;
-        return values.work(per_unit, 1).map(Some);
+        let (time, units) = time_of_units(values)?;
+        return values.work(time, units).map(Some);
     } else if values.columns.get(Field::ProcessingTime).is_some() {
         let field = Field::ProcessingTime;
         (values.whole_duration(field)?, field)
@@ -169,15 +170,15 @@ fn processing_time(
     Ok(time)
 }
 
-/// The time in the product table, or else the one for all products.
-fn time_per_unit(values: &mut RowValues<'_, '_>) -> Result<Millis, RowError> {
+/// The time in the product table, or else the one for all products, and how many units take it.
+fn time_of_units(values: &mut RowValues<'_, '_>) -> Result<(Millis, i64), RowError> {
     let options = values.conventions.options;
     let Some(times) = &options.product_times else {
-        return Ok(options.time_per_unit.unwrap_or_default());
+        return Ok((options.time_per_unit.unwrap_or_default(), 1));
     };
     let product = values.name(Field::Product)?;
     if let Some(time) = product.as_ref().and_then(|product| times.get(product)) {
-        return Ok(*time);
+        return Ok((*time, MILLION));
     }
     let name = product.as_ref().map_or("", Name::as_str);
     let Some(time) = options.time_per_unit else {
@@ -187,7 +188,7 @@ fn time_per_unit(values: &mut RowValues<'_, '_>) -> Result<Millis, RowError> {
     };
     let unlisted = &mut values.conventions.unlisted_products;
     unlisted.get_or_insert_with(|| (0, name.to_owned())).0 += 1;
-    Ok(time)
+    Ok((time, 1))
 }
 
 #[inline]

@@ -1,6 +1,7 @@
 //! Rows as products' times.
 
 use super::columns::ColumnMap;
+use super::duration::{MILLION, divided};
 use super::error::{RowError, TableError};
 use super::field::Field;
 use super::header_row::HeaderRow;
@@ -20,11 +21,10 @@ pub(super) fn product_columns(header: &HeaderRow<'_>) -> Result<ColumnMap, Table
     Ok(columns)
 }
 
-/// The product in one row, and the time that one unit of it takes.
+/// The product in one row, and the time that a million units of it take.
 pub(crate) fn map_product(values: &mut RowValues<'_, '_>) -> Result<(Name, Millis), RowError> {
     let product = values.required_name(Field::Product)?;
-    let time = values.required(Field::TimePerUnit, RowValues::duration)?;
+    let time = values.required(Field::TimePerUnit, RowValues::duration_times::<MILLION>)?;
     let pieces = values.pieces(Field::TimePerUnit);
-    let time = Millis::from_millis(time.as_millis() / pieces.unwrap_or(1));
-    Ok((product, time))
+    Ok((product, divided(time.wide(), pieces.unwrap_or(1))))
 }

@@ -129,7 +129,7 @@ fn count_text(profile: &mut Profile, text: &str) {
         zone: "",
     };
     let numbers = &mut NumberReader::new(None);
-    let length = duration::read(cell, Some(Millis::HOUR), numbers, &mut false);
+    let length = duration::read::<1>(cell, Some(Millis::HOUR), numbers, &mut false);
     profile.unread += 1;
     profile.durations += usize::from(length.is_ok());
     profile.clocks += usize::from(clock_millis(text).is_some());

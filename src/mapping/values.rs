@@ -3,6 +3,7 @@
 use super::cell::{Cell, is_blank};
 use super::columns::ColumnMap;
 use super::conventions::Conventions;
+use super::duration::MILLION;
 use super::error::RowError;
 use super::field::Field;
 use super::header::{unit_in_cell, zone_in};
@@ -66,6 +67,15 @@ impl<'a> RowValues<'a, '_> {
 
     #[inline]
     pub(super) fn duration(&mut self, field: Field) -> Result<Option<Millis>, RowError> {
+        self.duration_times::<1>(field)
+    }
+
+    /// A duration that is multiplied by `FACTOR` before it is rounded.
+    #[inline]
+    pub(super) fn duration_times<const FACTOR: i64>(
+        &mut self,
+        field: Field,
+    ) -> Result<Option<Millis>, RowError> {
         let row = self.row;
         self.read(field, |conventions, cell| {
             let beside = cell.column.unit_column.map(|index| row.text(index));
@@ -77,10 +87,11 @@ impl<'a> RowValues<'a, '_> {
                 && let Some(micros) = conventions.numbers.read(&cell, cell.text)
             {
                 conventions.has_bare_numbers[field as usize] = true;
-                return duration::of_micros(&cell, micros);
+                return duration::of_micros(&cell, micros, FACTOR);
             }
             let mut is_bare = false;
-            let length = duration::read(cell, unit, &mut conventions.numbers, &mut is_bare)?;
+            let length =
+                duration::read::<FACTOR>(cell, unit, &mut conventions.numbers, &mut is_bare)?;
             conventions.has_bare_numbers[field as usize] |= is_bare;
             match beside.filter(|_| is_bare && stated.is_none() && length > Millis::ZERO) {
                 Some(text) if !text.is_empty() || unit.is_none() => {
@@ -96,11 +107,12 @@ impl<'a> RowValues<'a, '_> {
     /// A duration, times the row's quantity if the header gives it per piece.
     #[inline]
     pub(super) fn whole_duration(&mut self, field: Field) -> Result<Option<Millis>, RowError> {
-        let time = self.duration(field)?;
-        match (time, self.pieces(field)) {
-            (Some(time), Some(pieces)) => self.work(time, pieces).map(Some),
-            _ => Ok(time),
-        }
+        let Some(pieces) = self.pieces(field) else {
+            return self.duration(field);
+        };
+        let time = self.duration_times::<MILLION>(field)?;
+        time.map(|time| self.work(time, pieces * MILLION))
+            .transpose()
     }
 
     /// For how many pieces the row's duration is, if not for the whole row.
@@ -173,7 +185,7 @@ impl<'a> RowValues<'a, '_> {
     /// quantities, the row is one piece.
     pub(super) fn work(&mut self, time: Millis, pieces: i64) -> Result<Millis, RowError> {
         if self.columns.get(Field::Quantity).is_none() {
-            return Ok(Millis::from_millis(time.as_millis() / pieces));
+            return Ok(duration::divided(time.wide(), pieces));
         }
         self.required(Field::Quantity, |values, field| {
             values.read(field, |conventions, cell| {

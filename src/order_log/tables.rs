@@ -53,7 +53,7 @@ impl Tables {
         Ok(setups.rows)
     }
 
-    /// Reads each product's time per unit.
+    /// Reads a product table, as the time that a million units of each product take.
     pub(crate) fn products(&mut self, path: &Path) -> Result<BTreeMap<Name, Millis>, LogError> {
         let mut products = ProductRows::default();
         self.read(path, None, &mut products, "products")?;

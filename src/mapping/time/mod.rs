@@ -17,7 +17,7 @@ mod zone;
 pub(super) use local::date_orders;
 pub(crate) use reader::SPREADSHEET_EPOCH;
 pub(super) use reader::TimeReader;
-pub(super) use spelling::{clock_millis, compact_clock, fraction_millis};
+pub(super) use spelling::{clock_millis, compact_clock, fraction_of};
 pub(crate) use strict::{
     Rfc3339, parse_bundled_zone, parse_epoch_day, parse_minute_of_day, parse_rfc3339,
     parse_weekday, parse_zone_or_offset,

@@ -167,7 +167,7 @@ pub(super) fn parse_clock(mut text: &str) -> Option<(i64, &str)> {
         millis += below_sixty(&mut text)? * 1_000;
         if let Some(fraction) = text.strip_prefix(['.', ',']) {
             text = fraction.trim_start_matches(|c: char| c.is_ascii_digit());
-            millis += fraction_millis(&fraction[..fraction.len() - text.len()])?;
+            millis += fraction_of(1_000, &fraction[..fraction.len() - text.len()])?;
         }
     }
     text = text.trim_start();
@@ -211,10 +211,12 @@ pub(in crate::mapping) fn compact_clock(text: &str) -> Option<i64> {
         .then_some(((hours * 60 + minutes) * 60 + seconds) * 1_000)
 }
 
-/// The whole milliseconds in the digits after a second's decimal mark.
-pub(in crate::mapping) fn fraction_millis(digits: &str) -> Option<i64> {
+/// The part of `whole`, a power of ten, that the digits after a decimal mark give, rounded down.
+#[inline]
+pub(in crate::mapping) fn fraction_of(whole: i64, digits: &str) -> Option<i64> {
     let is_digits = !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit());
-    let places = digits.bytes().zip([100, 10, 1]);
+    let worths = std::iter::successors(Some(whole / 10), |&it| (it > 1).then_some(it / 10));
+    let places = digits.bytes().zip(worths);
     is_digits.then(|| {
         places
             .map(|(digit, worth)| i64::from(digit - b'0') * worth)

@@ -129,6 +129,24 @@ fn a_time_per_piece_is_multiplied() {
 }
 
 #[test]
+fn a_time_per_piece_is_not_rounded_before_it_is_multiplied() {
+    for (header, time, seconds) in [
+        ("Run time (s/pc)", "0.0019", 1_900),
+        ("Run time (s per 3)", "0.0057", 1_900),
+        ("Run time (ms/pc)", "0.4", 400),
+        ("Cycle time", "1.9ms", 1_900),
+        ("Cycle time", "PT0.0019S", 1_900),
+        ("Cycle time", "00:00:01.0019", 1_001_900),
+        ("Run time (h per 1000)", "1h30", 5_400_000),
+    ] {
+        let log = read(format!(
+            "Client,Created,Qty,{header}\nOak,2025-03-14,1000000,{time}\n"
+        ));
+        assert_eq!(rows(&log)[0].3, seconds * 1_000, "{header}: {time}");
+    }
+}
+
+#[test]
 fn a_unit_for_durations_leaves_epoch_times_alone() {
     let in_minutes = options(|it| it.mapping.time_unit = Some(Millis::MINUTE));
     for (header, time) in [

@@ -100,6 +100,21 @@ fn a_product_table_gives_each_product_s_time() {
 }
 
 #[test]
+fn a_product_s_time_is_not_rounded_before_it_is_multiplied() {
+    for (header, time, quantity, millis) in [
+        ("Time (s per 1000)", "1.9", 1_000_000, 1_900_000),
+        ("time_per_unit", "0.4ms", 1_000_000, 400_000),
+        ("Time (s per 12)", "1", 12, 1_000),
+        ("Time (s per 3)", "1", 2, 667),
+    ] {
+        let options = with_products(format!("product,{header}\nbolt,{time}\n"));
+        let text = format!("Client,Created,SKU,Qty\nOak,2025-03-14,bolt,{quantity}\n");
+        let log = read_with(text, &options);
+        assert_eq!(rows(&log)[0].3, millis, "{header}");
+    }
+}
+
+#[test]
 fn a_product_that_the_table_lacks_is_refused_or_takes_the_usual_time() {
     let mut options = with_products("product,time_per_unit\nbolt,30s\n");
     assert_refused_with(SALES, &options, "\"shaft\" is not in the product table");
