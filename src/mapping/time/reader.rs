@@ -8,7 +8,6 @@ use super::date_order;
 use super::iso::IsoReader;
 use super::local::{Zone, by_pattern, compact_iso, of_odata, on_day, with_clock};
 use super::spelling::{DATE_ORDERS, ParsedDate, parse_clock, parse_date, split_clock};
-use super::strict::parse_zone_or_offset;
 use super::whole_day;
 use super::zone::ZoneResolver;
 use crate::mapping::cell::{Cell, to_ascii_forms};
@@ -267,9 +266,10 @@ impl<'a> TimeReader<'a> {
     ) -> Result<Timestamp, RowError> {
         self.note_date(field, cell)?;
         let seen = &mut self.seen[field as usize];
-        (seen.local_times, seen.whole_days) = (true, true);
-        let zone = parse_zone_or_offset(cell.zone);
-        whole_day::end_of(day, zone.as_ref().unwrap_or(&self.zones.zone))
+        seen.local_times |= cell.zone.is_empty();
+        seen.whole_days = true;
+        let zone = self.zones.of_day(cell, day)?;
+        zone.and_then(|zone| whole_day::end_of(day, &zone))
             .ok_or_else(|| self.unreadable(cell))
     }
 

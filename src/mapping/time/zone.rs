@@ -1,6 +1,6 @@
 //! From a local time to its offset from UTC, through daylight saving.
 
-use jiff::civil::DateTime;
+use jiff::civil::{Date, DateTime, Time};
 use jiff::tz::{AmbiguousOffset, Offset, TimeZone};
 
 use super::spelling::parse_offset;
@@ -37,24 +37,22 @@ impl ZoneResolver {
         if let Some(offset) = parse_offset(text).or_else(|| self.abbreviated(local, text)) {
             return Ok(Some(offset));
         }
-        // Without a slash it is an abbreviation, which the database may know in another sense.
-        let name = Some(text.trim_matches(['[', ']'])).filter(|name| name.contains('/'));
-        match name.and_then(|name| TimeZone::get(name).ok()) {
-            Some(zone) => self.offset_in(&zone, cell, local).map(Some),
-            None if text.starts_with(char::is_alphabetic) => {
-                let cure = format!(
-                    "add --timezone with a zone that uses {} on that day, \
-                     such as Europe/Berlin for CET",
-                    quoted(text)
-                );
-                Err(RowError::of_cell(
-                    cell.text,
-                    "in an unknown time zone",
-                    cure,
-                ))
-            }
-            None => Ok(None),
+        let zone = named_zone(cell, text)?;
+        zone.map(|zone| self.offset_in(&zone, cell, local))
+            .transpose()
+    }
+
+    /// The zone of a cell that holds a whole `day`, unless what is given for it is nothing like one.
+    pub(super) fn of_day(&self, cell: &Cell<'_>, day: Date) -> Result<Option<TimeZone>, RowError> {
+        if let Some(offset) = parse_offset(cell.zone) {
+            return Ok(Some(TimeZone::fixed(offset)));
         }
+        // On a day when the clocks change, the zone goes by two abbreviations.
+        let is_in_use = |time| self.abbreviated(day.to_datetime(time), cell.zone).is_some();
+        if cell.zone.is_empty() || is_in_use(Time::MIN) || is_in_use(Time::MAX) {
+            return Ok(Some(self.zone.clone()));
+        }
+        named_zone(cell, cell.zone)
     }
 
     /// The offset at which the chosen zone goes by `abbreviation`. Alone, "CST" has three meanings.
@@ -93,5 +91,26 @@ impl ZoneResolver {
                 "correct it, or check --timezone",
             )),
         }
+    }
+}
+
+/// The zone that `text` names, unless it is nothing like a name.
+fn named_zone(cell: &Cell<'_>, text: &str) -> Result<Option<TimeZone>, RowError> {
+    // Without a slash it is an abbreviation, which the database may know in another sense.
+    let name = Some(text.trim_matches(['[', ']'])).filter(|name| name.contains('/'));
+    match name.and_then(|name| TimeZone::get(name).ok()) {
+        None if text.starts_with(char::is_alphabetic) => {
+            let cure = format!(
+                "add --timezone with a zone that uses {} on that day, \
+                 such as Europe/Berlin for CET",
+                quoted(text)
+            );
+            Err(RowError::of_cell(
+                cell.text,
+                "in an unknown time zone",
+                cure,
+            ))
+        }
+        zone => Ok(zone),
     }
 }

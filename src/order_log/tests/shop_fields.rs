@@ -130,6 +130,34 @@ fn the_day_ends_in_the_log_s_zone_also_when_the_clocks_change() {
 }
 
 #[test]
+fn the_day_ends_in_the_zone_of_its_header_or_its_row() {
+    let with = |headers: &str, cells: &str| {
+        format!("{HEADER},{headers}\na,2025-03-01T00:00:00Z,c,1,{cells}")
+    };
+    let in_chicago = in_shop(options(|it| {
+        it.mapping.timezone = TimeZone::get("America/Chicago").ok()
+    }));
+    for (headers, cells, expected) in [
+        ("Due (UTC+9)", "2025-03-14", MIDNIGHT - 9 * HOUR),
+        ("Due (GMT-3:30)", "2025-03-14", MIDNIGHT + 210 * MINUTE),
+        ("Due (Asia/Tokyo)", "2025-03-14", MIDNIGHT - 9 * HOUR),
+        ("Due,Time zone", "2025-03-14,UTC+9", MIDNIGHT - 9 * HOUR),
+        ("Due,Time zone", "2025-03-14,CDT", MIDNIGHT + 5 * HOUR),
+        // Chicago's 9 March begins in CST, and ends five hours behind UTC.
+        (
+            "Due,Time zone",
+            "2025-03-09,CST",
+            MIDNIGHT - 5 * 24 * HOUR + 5 * HOUR,
+        ),
+    ] {
+        let log = read_with(with(headers, cells), &in_chicago);
+        assert_eq!(due_dates(&log), [Some(expected)], "{headers}: {cells}");
+    }
+    let unknown = with("due_at,Time zone", "2025-03-14,CST");
+    assert_refused_with(unknown, &shop(), "in an unknown time zone");
+}
+
+#[test]
 fn a_bad_value_counts_only_where_its_setting_is_on() {
     for (header, value, expected, flag) in [
         (
