@@ -88,6 +88,7 @@ pub(super) struct ColumnRoles {
     pub(super) give_work: bool,
     pub(super) release_is_start: bool,
     pub(super) finish_is_delivery: bool,
+    pub(super) cost_is_freight: bool,
     /// Whether they are the keys of an order as the topic has them, give or take a few.
     pub(super) are_of_topic: bool,
 }
@@ -138,6 +139,13 @@ impl ColumnMap {
     #[inline]
     pub(super) fn is_routed(&self) -> bool {
         self.get(Field::WorkCentre).is_some() || self.get(Field::Machines).is_some()
+    }
+
+    /// The column of costs, if it may hold charges, so that only its rows can show it to be a trip's.
+    #[inline]
+    pub(crate) fn freight(&self) -> Option<&MappedColumn> {
+        self.get(Field::DeliveryCost)
+            .filter(|_| self.roles.cost_is_freight)
     }
 
     /// Whether a finish stands in for the delivery that the table lacks.

@@ -3,11 +3,10 @@
 
 use hashbrown::HashMap;
 
-use super::columns::{ColumnMap, MappedColumn};
+use super::columns::ColumnMap;
 use super::conventions::Conventions;
 use super::evidence::Evidence;
 use super::field::Field;
-use super::header::{Header, is_among};
 use super::header_row::HeaderRow;
 use super::lines::has_scattered_lines;
 use super::options::MappingOptions;
@@ -122,17 +121,6 @@ fn measured_unit(
     units.into_iter().find(fits)
 }
 
-/// Whether a column of costs may hold charges, so that only its rows can show it to be a trip's.
-pub(crate) fn is_freight(column: &MappedColumn) -> bool {
-    !column.is_named && !names_trip_cost(&column.header)
-}
-
-/// Whether the header speaks of what a trip costs, and not of what a customer is charged.
-fn names_trip_cost(header: &str) -> bool {
-    let names = "deliverycost deliverycosts tripcost costperdelivery costpertrip";
-    is_among(names, &Header::new(header).stem)
-}
-
 /// A trip has one price. Charges that differ between an order's lines, or under a header such as
 /// "Freight" between a customer's orders, are shares of it or depend on the goods.
 fn line_charges(
@@ -141,7 +129,7 @@ fn line_charges(
     options: &MappingOptions,
 ) -> Option<(String, String)> {
     let column = columns.get(Field::DeliveryCost).filter(|it| !it.is_named)?;
-    let is_trip_cost = names_trip_cost(&column.header);
+    let is_trip_cost = columns.freight().is_none();
     let owner = [Field::Customer, Field::OrderId][usize::from(is_trip_cost)];
     let (mut conventions, mut firsts) = (Conventions::new(options), HashMap::new());
     for row in &sample.rows {

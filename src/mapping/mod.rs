@@ -69,7 +69,7 @@ pub(crate) use error::{RowError, TableError};
 pub(crate) use evidence::Evidence;
 pub(crate) use field::Field;
 pub(crate) use filter::RowFilter;
-pub(crate) use guesses::{gather_evidence, is_freight};
+pub(crate) use guesses::gather_evidence;
 pub(crate) use line_items::line_items;
 pub(crate) use lines::OrderLines;
 pub(crate) use machines::{map_machine, map_setup};

@@ -4,7 +4,7 @@ use super::columns::{ColumnMap, MappedColumn};
 use super::doubts::doubts;
 use super::error::TableError;
 use super::field::Field;
-use super::header::Header;
+use super::header::{Header, is_among};
 use super::header_row::HeaderRow;
 use super::missing::{is_like_quantity, missing_fields};
 use super::remedy::Remedy;
@@ -30,6 +30,7 @@ pub(super) fn order_columns(header: &HeaderRow<'_>) -> Result<ColumnMap, TableEr
     }
     let_start_stand_in(header, &mut columns)?;
     leave_out_line_charges(header, &mut columns);
+    columns.roles.cost_is_freight = columns.get(DeliveryCost).is_some_and(is_freight);
     let options = header.options();
     let mut missing = Vec::from_iter(columns.get(ReleasedAt).is_none().then_some(ReleasedAt));
     if columns.get(Customer).is_none() && options.chosen(Customer).is_none() {
@@ -106,6 +107,12 @@ fn let_start_stand_in(header: &HeaderRow<'_>, columns: &mut ColumnMap) -> Result
         columns.set(ReleasedAt, header.find(StartedAt)?);
     }
     Ok(())
+}
+
+/// Whether a column of costs was only found, under a header that may mean what a customer is charged.
+fn is_freight(column: &MappedColumn) -> bool {
+    let trip_costs = "deliverycost deliverycosts tripcost costperdelivery costpertrip";
+    !column.is_named && !is_among(trip_costs, &Header::new(&column.header).stem)
 }
 
 fn leave_out_line_charges(header: &HeaderRow<'_>, columns: &mut ColumnMap) {

@@ -3,7 +3,7 @@
 
 use super::columns::ColumnMap;
 use super::field::Field;
-use super::guesses::{gather_evidence, is_freight};
+use super::guesses::gather_evidence;
 use super::header_row::HeaderRow;
 use super::options::{MappingOptions, fitting_epoch_format};
 use super::remedy::Remedy;
@@ -43,7 +43,7 @@ fn names(columns: &ColumnMap, options: &MappingOptions) -> Vec<Remedy> {
     let name = |&field: &Field| match (field, columns.get(field)) {
         _ if options.chosen(field).is_some() => None,
         (Field::ActualProcessingTime | Field::DeliveredAt, _) => None,
-        (Field::DeliveryCost, Some(it)) if is_freight(it) => None,
+        (Field::DeliveryCost, _) if columns.freight().is_some() => None,
         (Field::OrderId, None) => Some(Remedy::UnknownColumn(field)),
         (_, column) => Some(Remedy::Column(field, column?.header.clone())),
     };

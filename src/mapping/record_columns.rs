@@ -3,7 +3,6 @@
 use super::columns::{ColumnMap, MappedColumn};
 use super::field::Field;
 use super::filter::RowFilter;
-use super::guesses::is_freight;
 use super::header_row::HeaderRow;
 use super::options::{ColumnChoice, MappingOptions, lies_within};
 use super::order_columns::order_columns;
@@ -78,7 +77,7 @@ fn of_order(header: &HeaderRow<'_>) -> Result<ColumnMap, RecordError> {
         return Err(RecordError::of_table(MissingField, &error));
     }
     // Only other rows could show whether freight is what a trip costs.
-    if columns.get(Field::DeliveryCost).is_some_and(is_freight) {
+    if columns.freight().is_some() {
         columns.set(Field::DeliveryCost, None);
     }
     // A log counts a bad cell of a column that nobody named as blank, and warns. Here nobody would

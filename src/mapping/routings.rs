@@ -10,7 +10,7 @@ use super::error::RowError;
 use super::field::Field;
 use super::orders::{MappedOrder, OrderMapper};
 use super::values::RowValues;
-use crate::model::{Millis, Name, Operation, Quantity, ShopPart, Timestamp, quoted};
+use crate::model::{Millis, Money, Name, Operation, Quantity, ShopPart, Timestamp, quoted};
 
 /// A plant and an order id.
 type OrderKey = (Name, Name);
@@ -30,6 +30,9 @@ pub(crate) struct Routings {
 struct OperationRow {
     /// What this row says, with the order's own values from its earlier rows where it is blank.
     mapped: MappedOrder,
+    /// The delivery cost in this row's own cell, and whether that is in a column of freight.
+    own_cost: Option<Money>,
+    has_freight: bool,
     number: Option<Quantity>,
     started_at: Option<Timestamp>,
     is_delivery_a_finish: bool,
@@ -110,6 +113,31 @@ impl Routings {
         });
     }
 
+    /// The plant, the customer and the amount of each of this table's rows that states freight.
+    pub(crate) fn freight(&self) -> impl Iterator<Item = (&Name, &Name, Money)> {
+        self.rows[self.table_start.0..].iter().filter_map(|row| {
+            let cost = row.own_cost.filter(|_| row.has_freight)?;
+            Some((&row.mapped.plant, &row.mapped.order.customer, cost))
+        })
+    }
+
+    /// Takes this table's freight out of its orders. A cost from another column or table stands.
+    pub(crate) fn drop_freight(&mut self) {
+        for row in &mut self.rows[self.table_start.0..] {
+            if row.has_freight {
+                row.own_cost = None;
+            }
+        }
+        for indices in self.orders.values() {
+            let mut cost: Option<Money> = None;
+            for &index in indices {
+                let row = &mut self.rows[index];
+                cost = cost.or(row.own_cost);
+                row.mapped.order.delivery_cost = cost;
+            }
+        }
+    }
+
     /// Goes on to the next table.
     pub(crate) fn finish_table(&mut self) {
         self.table_start = (self.rows.len(), self.spoiled.len());
@@ -145,6 +173,7 @@ impl OperationRow {
         place: LogPlace,
     ) -> Result<Self, RowError> {
         let mut mapped = mapper.read(values, earlier.map(|row| &row.mapped))?;
+        let own_cost = mapped.order.delivery_cost;
         let number = operation_number(values);
         if let Some(earlier) = earlier {
             carry_over(values, &earlier.mapped, &mut mapped)?;
@@ -162,6 +191,8 @@ impl OperationRow {
         };
         Ok(Self {
             mapped,
+            own_cost,
+            has_freight: values.columns.freight().is_some(),
             number,
             started_at: values.time(start)?,
             is_delivery_a_finish: roles.finish_is_delivery,

@@ -13,7 +13,7 @@ use super::summary::FileSummary;
 use super::tally::FileTally;
 use crate::mapping::{
     Field, LogPlace, MappingOptions, OrderMapper, Routings, RowError, RowValues, TableError,
-    TableKind, is_freight, not_a_trip_cost,
+    TableKind, not_a_trip_cost,
 };
 use crate::model::{Command, Event, Resent, counted, quoted};
 
@@ -135,10 +135,9 @@ impl Table for OrderRows<'_, '_> {
             events_before: self.log.streamed + self.log.events.len(),
         };
         self.log.takes_finish_for_delivery |= values.columns.takes_finish_for_delivery();
-        if place.events_before == self.first_event {
-            let costs = values.columns.get(Field::DeliveryCost);
-            let freight = costs.filter(|it| is_freight(it));
-            self.tally.freight = freight.map(|column| column.header.clone());
+        let freight = values.columns.freight();
+        if let Some(column) = freight {
+            (self.tally.freight).get_or_insert_with(|| column.header.clone());
         }
         if self.routings.take(values, self.mapper, place)? {
             self.outlet.close(self.log);
@@ -146,6 +145,11 @@ impl Table for OrderRows<'_, '_> {
             let order = self.mapper.map(values, place.events_before + 1)?;
             let (actual, delivered_at) = (order.actual_processing_time, order.delivered_at);
             self.log.push(order.into_event(), actual, delivered_at);
+            if freight.is_some()
+                && let Some(event) = self.log.events.last()
+            {
+                self.tally.note_freight_event(place.events_before, event);
+            }
             self.hand_on();
         }
         Ok(())
@@ -193,6 +197,9 @@ impl OrderRows<'_, '_> {
         let Some(header) = self.tally.freight.take() else {
             return;
         };
+        for (plant, customer, cost) in self.routings.freight() {
+            self.tally.note_freight(plant, customer, cost);
+        }
         if !self.tally.freight_varies {
             let note = format!(
                 "{} is taken for the cost of a trip, since each customer has one amount; \
@@ -202,15 +209,16 @@ impl OrderRows<'_, '_> {
             (summary.warnings).extend((!self.tally.first_costs.is_empty()).then_some(note));
             return;
         }
-        let own = self.first_event.saturating_sub(self.log.streamed);
-        for event in &mut self.log.events[own..] {
-            if let Command::Release(order) = &mut event.command {
-                order.delivery_cost = None;
+        for run in &self.tally.freight_events {
+            let [start, end] = [run.start, run.end].map(|it| it.saturating_sub(self.log.streamed));
+            for event in &mut self.log.events[start..end] {
+                if let Command::Release(order) = &mut event.command {
+                    order.delivery_cost = None;
+                }
             }
         }
-        summary
-            .fields
-            .retain(|(field, _)| *field != Field::DeliveryCost);
+        self.routings.drop_freight();
+        summary.mark_unused(Field::DeliveryCost, &header);
         (summary.notes).push(not_a_trip_cost(&header, "one customer has several amounts"));
     }
 

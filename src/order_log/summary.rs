@@ -81,6 +81,20 @@ impl FileSummary {
         }
     }
 
+    /// Takes back that the column under `header` held `field`.
+    pub(super) fn mark_unused(&mut self, field: Field, header: &str) {
+        let is_it = |it: &UsedColumn| it.field == field && it.header == header;
+        let Some(index) = self.columns.iter().position(is_it) else {
+            return;
+        };
+        self.columns.remove(index);
+        self.fields.retain(|(other, _)| *other != field);
+        if !self.unused_columns.is_empty() {
+            self.unused_columns += ", ";
+        }
+        self.unused_columns += &quoted(header);
+    }
+
     /// Notes a column that would hold `field` if its setting were given.
     pub(super) fn note_idle(&mut self, field: Field, header: &str) {
         let is_new = |part: &ShopPart| self.idle.iter().all(|(known, _)| known != part);

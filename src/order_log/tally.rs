@@ -1,10 +1,12 @@
 //! What is said of one file's events, gathered as they pass.
 
+use std::ops::Range;
+
 use hashbrown::HashMap;
 
 use super::summary::FileSummary;
 use crate::mapping::Rfc3339;
-use crate::model::{Command, Event, Millis, Money, Name, Timestamp};
+use crate::model::{Event, Millis, Money, Name, Timestamp};
 
 #[derive(Default)]
 pub(super) struct FileTally {
@@ -17,6 +19,8 @@ pub(super) struct FileTally {
     /// By plant and customer: the first such cost.
     pub first_costs: HashMap<(Name, Name), Money>,
     pub freight_varies: bool,
+    /// Which of the log's events were read under that header. Objects need not all have the key.
+    pub freight_events: Vec<Range<usize>>,
 }
 
 impl FileTally {
@@ -25,12 +29,26 @@ impl FileTally {
             self.counts.count(event);
             let (first, last) = self.span.unwrap_or((event.at, event.at));
             self.span = Some((first.min(event.at), last.max(event.at)));
-            if let (Some(_), Command::Release(order)) = (&self.freight, &event.command)
-                && let Some(cost) = order.delivery_cost.filter(|_| !self.freight_varies)
-            {
-                let key = (event.plant.clone(), order.customer.clone());
-                self.freight_varies = *self.first_costs.entry(key).or_insert(cost) != cost;
-            }
+        }
+    }
+
+    /// Takes an event that was read with a column of freight, and its `index` in the log.
+    pub fn note_freight_event(&mut self, index: usize, event: &Event) {
+        match self.freight_events.last_mut() {
+            Some(run) if run.end == index => run.end += 1,
+            _ => self.freight_events.push(index..index + 1),
+        }
+        if let Some(order) = event.command.whole_order()
+            && let Some(cost) = order.delivery_cost
+        {
+            self.note_freight(&event.plant, &order.customer, cost);
+        }
+    }
+
+    pub fn note_freight(&mut self, plant: &Name, customer: &Name, cost: Money) {
+        if !self.freight_varies {
+            let key = (plant.clone(), customer.clone());
+            self.freight_varies = *self.first_costs.entry(key).or_insert(cost) != cost;
         }
     }
 

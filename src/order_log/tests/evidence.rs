@@ -309,4 +309,44 @@ fn freight_that_varies_only_far_down_is_left_out_too() {
     let log = read(format!("Client,Created,Run time (min),Freight\n{rows}"));
     assert_eq!(costs(&log), [None; 1_501]);
     assert_caveat(&log, "one customer has several amounts");
+    assert_says(&log, "not used         \"Freight\"");
+    let used = &log.summaries[0].columns;
+    assert!(used.iter().all(|it| it.header != "Freight"), "{used:?}");
+}
+
+#[test]
+fn the_freight_of_operations_must_agree_in_the_whole_file_too() {
+    let header = "Order no,Client,Created,Work centre,Run time (min)";
+    let with_last = |id: &str, freight: u32| {
+        let rows = (0..1_100).map(|it| format!("w{it},Oak,2025-03-14,saw,5,10\n"));
+        let rows = String::from_iter(rows);
+        format!("{header},Freight\n{rows}{id},Oak,2025-03-14,mill,5,{freight}\n")
+    };
+    let flat = read_with(with_last("last", 10), &shop());
+    assert_eq!(costs(&flat), ["10".parse::<Money>().ok(); 1_101]);
+    assert_caveat(&flat, "is taken for the cost of a trip");
+    for (id, count) in [("last", 1_101), ("w0", 1_100)] {
+        let log = read_with(with_last(id, 99), &shop());
+        assert_eq!(costs(&log), vec![None; count], "{id}");
+        assert_caveat(&log, "one customer has several amounts");
+    }
+
+    // The cost that an earlier file gives an order stands.
+    let earlier = format!("{header},Trip cost\nw0,Oak,2025-03-14,saw,5,7\n");
+    let files = [file(earlier), file(with_last("last", 99))];
+    let paths = files.each_ref().map(|file| file.path().to_owned());
+    let log = read_log(&paths, &shop(), &|_, _| {}).unwrap();
+    assert_eq!(costs(&log)[..2], ["7".parse::<Money>().ok(), None]);
+}
+
+#[test]
+fn freight_is_checked_in_just_the_objects_that_have_it() {
+    let object = |cost: &str| {
+        format!("{{\"client\":\"Oak\",\"created\":\"2025-03-14\",\"duration\":\"5m\",{cost}}}\n")
+    };
+    let flat = object("\"freight\":25").repeat(1_100);
+    let log = read([object("\"delivery_cost\":7"), flat, object("\"freight\":3")].concat());
+    assert_eq!(costs(&log)[0], "7".parse::<Money>().ok());
+    assert_eq!(costs(&log)[1..], [None; 1_101]);
+    assert_caveat(&log, "one customer has several amounts");
 }
