@@ -6,6 +6,7 @@ use super::error::TableError;
 use super::evidence::Evidence;
 use super::field::Field;
 use super::header::unit_name;
+use super::inference::InferredFormat;
 use super::number::NumberReader;
 use super::options::MappingOptions;
 use super::time::TimeReader;
@@ -49,15 +50,28 @@ impl<'a> Conventions<'a> {
     }
 
     /// Weighs the whole table's evidence. If it was read under a wrong assumption, this gives the
-    /// conventions with which to read it again.
+    /// conventions with which to read it again, which must be concluded in their turn.
+    ///
+    /// Only what was wrong is fixed. A misread cell may have kept the rest of its row from being
+    /// read, so the other format stays open, and is not yet refused.
     pub(crate) fn conclude(&self) -> Result<Option<Self>, TableError> {
-        let (order, mark) = (self.times.conclude()?, self.numbers.conclude()?);
-        if !order.needs_rereading && !mark.needs_rereading {
-            return Ok(None);
+        let (order, mark) = (self.times.conclude(), self.numbers.conclude());
+        let correction = |format: &Result<InferredFormat, TableError>| match format {
+            Ok(format) if format.needs_rereading => Some(format.choice),
+            _ => None,
+        };
+        let (new_order, new_mark) = (correction(&order), correction(&mark));
+        if new_order.is_none() && new_mark.is_none() {
+            return order.and(mark).map(|_| None);
         }
         let mut concluded = Self::new(self.options);
-        concluded.times.order.fix(order.choice);
-        concluded.numbers.mark.fix(mark.choice);
+        concluded.numbers.expects_point = self.numbers.expects_point;
+        if let Some(order) = new_order.or(self.times.order.fixed()) {
+            concluded.times.order.fix(order);
+        }
+        if let Some(mark) = new_mark.or(self.numbers.mark.fixed()) {
+            concluded.numbers.mark.fix(mark);
+        }
         Ok(Some(concluded))
     }
 

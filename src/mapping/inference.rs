@@ -52,6 +52,11 @@ impl<T: Copy + PartialEq, const N: usize> FormatInference<T, N> {
         self.is_fixed = true;
     }
 
+    /// The format that it has been fixed to, if any.
+    pub(super) fn fixed(&self) -> Option<usize> {
+        self.is_fixed.then_some(self.assumed)
+    }
+
     /// Takes a cell's `readings` as evidence, and gives the one to go on with and its format.
     pub(super) fn observe(
         &mut self,

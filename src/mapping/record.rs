@@ -5,7 +5,7 @@ use serde_json::{Map, Value};
 
 use super::columns::ColumnMap;
 use super::conventions::Conventions;
-use super::error::RowError;
+use super::error::{RowError, TableError};
 use super::field::Field;
 use super::object::{ObjectRow, misshapen_field};
 use super::options::{MappingOptions, fitting_epoch_format};
@@ -135,7 +135,7 @@ impl RecordRow<'_> {
         let mut order = self.read(columns, &mut conventions);
         // The record's own values may settle how it writes dates and numbers. If they do not, it
         // is refused.
-        let concluded = conventions.conclude().map_err(|error| {
+        let refusal = |error: TableError| {
             let is_date = error.column().is_some_and(|header| {
                 let mut times = Field::OF_ORDERS.iter().filter(|it| it.is_time());
                 times.any(|&it| columns.get(it).is_some_and(|it| it.header == header))
@@ -145,8 +145,8 @@ impl RecordRow<'_> {
                 false => RejectionCode::InvalidValue,
             };
             RecordError::of_table(code, &error)
-        })?;
-        if let Some(concluded) = concluded {
+        };
+        while let Some(concluded) = conventions.conclude().map_err(refusal)? {
             conventions = concluded;
             order = self.read(columns, &mut conventions);
         }

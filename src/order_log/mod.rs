@@ -2,7 +2,7 @@
 //!
 //! `source` and `text` turn a file into UTF-8, and `formats` cuts it into rows. `pass` takes the
 //! rows through [`crate::mapping`], after `sampling` has shown what the columns hold. `reading` does
-//! so once more if the file's own evidence overturns what was assumed about its dates or numbers.
+//! so again if the file's own evidence overturns what was assumed about its dates or numbers.
 
 mod caveats;
 mod changes;

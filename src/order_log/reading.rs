@@ -60,7 +60,7 @@ fn read_passes<T: Table>(
         options,
     };
     let mut conventions = Conventions::new(&options.mapping);
-    // Concluded conventions are fixed, so there are two passes at most.
+    // Each further pass fixes the order of dates or the decimal mark, so there are three at most.
     loop {
         table.restart();
         let mut pass = Pass::new(options, conventions, table);

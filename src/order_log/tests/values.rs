@@ -331,3 +331,40 @@ fn the_whole_file_settles_the_decimal_mark() {
     );
     assert_refused(column(&["\"1,234\""]).replace('\t', ","), "--decimal-mark");
 }
+
+#[test]
+fn reading_again_for_dates_or_numbers_leaves_the_other_open() {
+    let with = |rows: &str| format!("Client;Created;Run time (min)\n{rows}");
+    // The first is read twice, and the second once.
+    for first in ["03/04/2025", "03/13/2025"] {
+        let log = read(with(&format!("a;{first};1.5\na;03/14/2025;2,5\n")));
+        assert_eq!(minutes(&log), [1.5, 2.5], "{first}");
+        assert_refused(
+            with(&format!(
+                "a;{first};1.5\na;03/14/2025;2,5\na;03/14/2025;1.234\n"
+            )),
+            "has a decimal comma, but",
+        );
+    }
+    for first in ["1,500", "1,5"] {
+        let log = read(with(&format!(
+            "a;14/03/2025 08:30;{first}\na;03/15/2025 08:30;2,5\n"
+        )));
+        assert_eq!(minutes(&log), [1.5, 2.5], "{first}");
+        assert_eq!(releases(&log), [MORNING, MORNING + 24 * HOUR], "{first}");
+    }
+}
+
+#[test]
+fn a_number_behind_a_misread_date_is_evidence_too() {
+    // Day first, the first order would finish before it starts, so its cost would not be read.
+    let with = |first: &str, second: &str| {
+        format!(
+            "customer;start;end;delivery_cost\n\
+             c;1/2/2025;2/1/2025;{first}\nc;2/13/2025;2/13/2025;{second}\n"
+        )
+    };
+    let options = ReadOptions::default();
+    assert_eq!(costs(&with("2,5", "1.234"), &options), [2.5, 1234.0]);
+    assert_refused(with("1,234", "7"), "could have a decimal mark");
+}
