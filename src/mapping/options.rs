@@ -88,9 +88,9 @@ impl ColumnChoice {
             .checked_sub(1)
     }
 
-    /// Whether it chooses a member of the JSON object under `key`, which must have no point.
+    /// Whether it chooses a member of the JSON object under `key`.
     pub(crate) fn is_within(&self, key: &str) -> bool {
-        !key.contains('.') && lies_within(&self.header, key)
+        lies_within(&self.header, key)
     }
 
     /// The part of the job shop that this gives a column to, if any.

@@ -95,12 +95,12 @@ fn a_list_of_lines_in_json_gives_a_row_for_each() {
         assert_eq!(rows(&log), LINES);
         assert_says(&log, "a row for each item of \"line_items\"");
     }
-    let mut named = columns(&["quantity=line_items.n"]);
-    named.mapping.time_per_unit = "1m".parse().ok();
-    assert_eq!(
-        rows(&read_with(shop.replace("quantity", "n"), &named)),
-        LINES
-    );
+    for key in ["line_items", "a.b"] {
+        let mut named = columns(&[&format!("quantity={key}.n")]);
+        named.mapping.time_per_unit = "1m".parse().ok();
+        let text = shop.replace("quantity", "n").replace("line_items", key);
+        assert_eq!(rows(&read_with(text, &named)), LINES, "{key}");
+    }
 
     let timed = shop.replace("\"created_at", "\"duration\": \"7m\", \"created_at");
     assert_eq!(minutes(&read(timed)), [7.0, 7.0]);
