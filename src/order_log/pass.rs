@@ -359,7 +359,7 @@ impl<'a, 'o, T: Table> Pass<'a, 'o, T> {
         let warnings = self.conventions.warnings(T::KIND.fields(), &self.columns);
         self.summary.warnings.extend(warnings);
         if self.has_columns {
-            (self.selection).finish(&self.options.mapping, &mut self.summary);
+            (self.selection).finish(self.options, &mut self.summary);
         }
         if self.has_events && self.options.mapping.conditions().next().is_some() {
             let warning = "--only and --except do not apply to its events of the orders topic";

@@ -1,10 +1,11 @@
 //! Which rows of a log count: an order's lines are completed, and then `--only` and `--except` apply.
 
+use super::options::ReadOptions;
 use super::summary::FileSummary;
 use crate::mapping::{
     ColumnMap, Evidence, MappingOptions, OrderLines, Row, RowFilter, StatusWatch, TableError,
 };
-use crate::model::{counted, quoted};
+use crate::model::{Resent, counted, quoted};
 
 #[derive(Default)]
 pub(super) struct Selection {
@@ -41,9 +42,9 @@ impl Selection {
     }
 
     /// Tells of it in `summary`.
-    pub(super) fn finish(&self, options: &MappingOptions, summary: &mut FileSummary) {
+    pub(super) fn finish(&self, options: &ReadOptions, summary: &mut FileSummary) {
         let (mut flags, mut unmet) = (Vec::new(), Vec::new());
-        for (index, (condition, is_only)) in options.conditions().enumerate() {
+        for (index, (condition, is_only)) in options.mapping.conditions().enumerate() {
             let [column, value] = [&condition.column, &condition.value].map(|it| quoted(it));
             let flag = if is_only { "--only" } else { "--except" };
             flags.push(format!("{flag} {column}={value}"));
@@ -55,9 +56,13 @@ impl Selection {
         }
         summary.warnings.extend(unmet);
         if let Some((rows, first)) = self.lines.duplicates {
+            let effect = match options.resent {
+                Resent::Rejected => "a plant refuses a repeat as a duplicate",
+                Resent::Amends => "a repeat amends the order",
+            };
             summary.warnings.push(format!(
-                "the order_id of the row above is repeated in {} (first at {first}), and a plant \
-                 refuses a repeat as a duplicate; if they are an order's lines, add --column order_id=",
+                "the order_id of the row above is repeated in {} (first at {first}), and {effect}; \
+                 if they are an order's lines, add --column order_id=",
                 counted(rows, "row", "rows")
             ));
         }

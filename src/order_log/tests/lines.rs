@@ -1,6 +1,7 @@
 //! Rows that share an order number are its lines.
 
 use super::*;
+use crate::model::Resent;
 
 const LINES: [(&str, i64, &str, i64); 3] = [
     ("S1", MORNING, "Oak", 2 * MINUTE),
@@ -26,6 +27,18 @@ fn a_repeat_is_a_line_under_any_header_but_order_id() {
     let log = read_with(text, &per_unit("1m"));
     assert_eq!(rows(&log)[1].0, "S1");
     assert_caveat(&log, "if they are an order's lines, add --column order_id=");
+}
+
+#[test]
+fn the_warning_of_a_repeated_order_id_says_what_becomes_of_it() {
+    for (resent, effect) in [
+        (Resent::Rejected, "a plant refuses a repeat as a duplicate"),
+        (Resent::Amends, "a repeat amends the order"),
+    ] {
+        let text = format!("{HEADER}\na,0,c,60\na,0,c,90\n");
+        let log = read_with(text, &options(|it| it.resent = resent));
+        assert_caveat(&log, &format!("1 row (first at line 3), and {effect};"));
+    }
 }
 
 #[test]
