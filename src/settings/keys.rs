@@ -128,6 +128,12 @@ pub(super) fn holds_pairs(key: &str) -> bool {
         || (is_known(key) && !key.starts_with(PROPERTIES) && key.ends_with(".priorities"))
 }
 
+/// Whether the value of `key` is the path of a file that is read.
+pub(super) fn names_file(key: &str) -> bool {
+    let endings = ["_file", "_table", ".customers"];
+    endings.iter().any(|ending| key.ends_with(ending))
+}
+
 fn scheduling_fields() -> impl Iterator<Item = &'static str> {
     KEYS.iter()
         .filter_map(|key| key.strip_prefix("scheduling."))

@@ -16,11 +16,19 @@ use crate::model::limits::MAX_TIMEOUT;
 use crate::model::{Millis, quoted};
 
 /// Values by their dotted keys. One that is added later replaces an earlier one.
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub(crate) struct Layers {
     values: BTreeMap<String, SettingValue>,
     /// Plants that are listed by an empty table.
     bare_plants: Vec<String>,
+    files: Vec<PathBuf>,
+}
+
+impl std::fmt::Debug for Layers {
+    /// Leaves out the files, since a path may be a password in the wrong place.
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_map().entries(&self.values).finish()
+    }
 }
 
 struct SettingValue {
@@ -62,6 +70,7 @@ impl SettingOrigin {
 
 impl Layers {
     pub fn add_file(&mut self, path: &Path) -> Result<(), SettingsError> {
+        self.files.push(path.to_owned());
         for (key, value) in file::read(path)? {
             match (key.strip_prefix(PLANTS), &value.kind) {
                 (Some(plant), ValueKind::Table(_)) if !keys::holds_pairs(&key) => {
@@ -144,8 +153,21 @@ impl Layers {
             Some(Err(problem)) => return Err(SettingsError::new(origin.place(&key), problem)),
             None => key,
         };
-        self.values.insert(key, SettingValue { value, origin });
+        self.values
+            .insert(key.clone(), SettingValue { value, origin });
+        if keys::names_file(&key)
+            && let Some((section, field)) = key.rsplit_once('.')
+        {
+            // A value that is no path is refused by whatever uses it.
+            let path = self.section(section).path(field).unwrap_or_default();
+            self.files.extend(path);
+        }
         Ok(())
+    }
+
+    /// The settings file and each file that a setting names, even one that a later layer replaces.
+    pub fn files(&self) -> &[PathBuf] {
+        &self.files
     }
 
     /// The plants that are listed, some of them several times.

@@ -72,11 +72,11 @@ enum Format {
 
 pub(super) fn run(args: Args) -> Result<()> {
     let paths = [&args.events, &args.report, &args.openmetrics].map(Option::as_deref);
-    output::check_distinct(&paths, &args.log.logs)?;
+    let layers = args.log.add_to(args.settings.layers()?)?;
+    output::check_distinct(&paths, &args.log.logs, &layers)?;
     let mut streamed = None;
     let (reading, source) = match args.topic.read(&args.settings, &args.log.mapping)? {
         Some((log, source)) => {
-            let layers = args.log.add_to(args.settings.layers()?)?;
             let reading = Reading {
                 log,
                 plants: args.settings.load_plants()?,
@@ -85,7 +85,6 @@ pub(super) fn run(args: Args) -> Result<()> {
             (reading, source)
         }
         None => {
-            let layers = args.settings.layers()?;
             let reading = args
                 .log
                 .read_with_plants_by(layers, |files, plants, progress| {

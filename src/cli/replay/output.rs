@@ -1,12 +1,14 @@
 //! The files that a replay writes.
 
-use std::fs::File;
+use std::fs::{File, Metadata};
 use std::io::{self, BufWriter, Write};
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
 use crate::cli::usage::usage;
+use crate::settings::Layers;
 
 type Buffered = BufWriter<Box<dyn Write>>;
 
@@ -41,22 +43,53 @@ pub(super) fn is_stdout(path: &Path) -> bool {
     path == Path::new("-")
 }
 
-/// Refuses to write over a log, or two outputs into one place.
-pub(super) fn check_distinct(outputs: &[Option<&Path>], logs: &[PathBuf]) -> Result<()> {
-    let mut taken: Vec<_> = logs
-        .iter()
-        .filter_map(|log| log.canonicalize().ok())
+/// Where a path leads. A file that exists is known by its inode, since it may have several names.
+#[derive(PartialEq)]
+enum Target {
+    File { device: u64, inode: u64 },
+    Other(PathBuf),
+}
+
+impl Target {
+    fn of_file(path: &Path) -> Option<Self> {
+        let file = path.metadata().ok().filter(Metadata::is_file)?;
+        Some(Self::File {
+            device: file.dev(),
+            inode: file.ino(),
+        })
+    }
+
+    fn of(path: &Path) -> io::Result<Self> {
+        if let Some(file) = Self::of_file(path) {
+            return Ok(file);
+        }
+        let whole = path.canonicalize().or_else(|_| std::path::absolute(path));
+        whole.map(Self::Other)
+    }
+}
+
+/// Refuses to write over a log, the settings or a file that they name, or two outputs into one place.
+pub(super) fn check_distinct(
+    outputs: &[Option<&Path>],
+    logs: &[PathBuf],
+    layers: &Layers,
+) -> Result<()> {
+    let inputs = logs.iter().chain(layers.files());
+    let mut taken: Vec<_> = inputs
+        .filter_map(|path| match path == Path::new("-") {
+            true => Target::of_file(Path::new("/dev/stdin")),
+            false => Target::of_file(path),
+        })
         .collect();
     for path in outputs.iter().flatten() {
-        let place = path.canonicalize().or_else(|_| std::path::absolute(path));
-        let place = place.with_context(|| cannot_write(path))?;
-        if taken.contains(&place) {
+        let target = Target::of(path).with_context(|| cannot_write(path))?;
+        if taken.contains(&target) {
             return Err(usage(format!(
-                "{} is also a log or another output, and would be overwritten; give another name",
+                "{} is also an input or another output, and would be overwritten; give another name",
                 path.display()
             )));
         }
-        taken.push(place);
+        taken.push(target);
     }
     Ok(())
 }

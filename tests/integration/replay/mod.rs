@@ -285,15 +285,40 @@ fn an_overload_counts_breakdowns_and_no_cancelled_work() {
 }
 
 #[test]
-fn the_log_is_never_overwritten() {
+fn no_input_is_ever_overwritten() {
     let folder = tempdir().unwrap();
-    let log = folder.path().join("orders.csv");
-    fs::write(&log, TWO_ORDERS).unwrap();
-    let mut replay = millrace();
-    replay
-        .current_dir(&folder)
-        .args(["replay", "orders.csv", "--report"])
-        .arg(&log);
-    assert!(replay.run().failure(2).contains("would be overwritten"));
-    assert_eq!(fs::read_to_string(log).unwrap(), TWO_ORDERS);
+    let path = |name: &str| folder.path().join(name);
+    let settings = "[plants.leeds]\ncustomers = '../table.csv'\n";
+    let files = [
+        ("orders.csv", TWO_ORDERS),
+        ("table.csv", "machine,work_centre\nsaw,cutting\n"),
+        ("etc/plant.toml", settings),
+    ];
+    fs::create_dir(path("etc")).unwrap();
+    for (name, text) in files {
+        fs::write(path(name), text).unwrap();
+    }
+    fs::hard_link(path("orders.csv"), path("link.csv")).unwrap();
+    for flags in [
+        "--report etc/../orders.csv",
+        "--events link.csv",
+        "--events table.csv --machine-table table.csv",
+        "--events table.csv --setup-table table.csv",
+        "--events table.csv --product-table table.csv",
+        "--events table.csv --set kafka.sasl.password_file=table.csv",
+        "--events table.csv --config etc/plant.toml",
+        "--openmetrics etc/plant.toml --config etc/plant.toml",
+    ] {
+        let mut replay = millrace();
+        replay.current_dir(&folder).args(["replay", "orders.csv"]);
+        let refusal = replay.args(flags.split(' ')).run().failure(2);
+        assert!(refusal.contains("would be overwritten"), "{refusal}");
+    }
+    let mut replay = priced("replay", "--events orders.csv");
+    let log = fs::File::open(path("orders.csv")).unwrap();
+    let done = replay.current_dir(&folder).stdin(log).output().unwrap();
+    assert_eq!(done.status.code(), Some(2));
+    for (name, text) in files {
+        assert_eq!(fs::read_to_string(path(name)).unwrap(), text);
+    }
 }
