@@ -26,13 +26,20 @@ pub(super) fn next_command(arguments: impl Iterator<Item = String>, remedies: &[
 
 /// Standard error is often kept, so a password on the command line is not repeated there.
 fn without_secret(word: String) -> String {
-    const SECRETS: [&str; 6] = [
+    const SECRETS: &[&str] = &[
         "password",
+        "passphrase",
         "secret",
         "token",
         "key.pem",
         "jaas",
         "user_info",
+        "oauthbearer.config",
+        // It may be an API key.
+        "sasl.username",
+        // Lines for the shell, which may hold a login.
+        "oauth.command",
+        "kinit.cmd",
     ];
     let lower = word.to_ascii_lowercase();
     let secret = SECRETS.iter().filter_map(|name| lower.find(name)).min();
@@ -78,5 +85,24 @@ mod tests {
             ),
             "m -X sasl.password=... --registry http://...@r --time-unit h"
         );
+    }
+
+    #[test]
+    fn no_property_or_setting_that_holds_a_secret_is_repeated() {
+        for flag in [
+            "-X sasl.kerberos.kinit.cmd",
+            "-X sasl.oauthbearer.assertion.private.key.passphrase",
+            "-X sasl.oauthbearer.assertion.private.key.pem",
+            "-X sasl.oauthbearer.client.credentials.client.secret",
+            "-X sasl.oauthbearer.config",
+            "-X sasl.username",
+            "-X ssl.key.pem",
+            "-X ssl.keystore.password",
+            "--set kafka.oauth.command",
+            "--set registry.token",
+        ] {
+            let command = next(&format!("m {flag}=a=b"), &[]);
+            assert_eq!(command, format!("m {flag}=..."));
+        }
     }
 }
