@@ -1,7 +1,7 @@
 //! Putting published decisions back in order.
 
 use super::violation::{AuditRule, Findings};
-use crate::model::{Published, PublishedKind, Quantity};
+use crate::model::{Published, PublishedKind, Quantity, Timestamp};
 
 fn part_of_parts(record: &Published) -> (u32, u32) {
     match record.kind {
@@ -77,4 +77,12 @@ pub(super) fn in_sequence(mut records: Vec<Published>, findings: &mut Findings) 
         decisions.push(decision);
     }
     decisions
+}
+
+/// The time of the last decision before which none is missing. Of two topics, the one that was read
+/// later may go on beyond it.
+pub(super) fn unbroken_until(decisions: &[Published]) -> Option<Timestamp> {
+    let numbered = decisions.iter().zip(1_u64..);
+    let unbroken = numbered.take_while(|(decision, seq)| decision.seq == *seq);
+    unbroken.last().map(|(decision, _)| decision.at)
 }

@@ -7,7 +7,7 @@ use super::order_history::{End, OrderHistory};
 use super::prices::Prices;
 use super::trips::Trip;
 use super::violation::{Findings, Violation};
-use super::{choices, deliveries, departures, history, production, sequence, setups};
+use super::{choices, deliveries, departures, history, production, sequence, setups, work};
 use crate::model::{Ledger, Name, Published};
 
 /// What the audit found.
@@ -43,6 +43,10 @@ pub(crate) fn audit(case: Case<'_>, published: Vec<Published>) -> Verdict {
     let open = || histories.iter().filter(|history| history.end.is_none());
     if case.drained {
         production::check_left_open(&events, &open().collect::<Vec<_>>(), &mut findings);
+    } else if let Some(now) = sequence::unbroken_until(&decisions) {
+        for history in open() {
+            work::check_running(&events, history, now, &mut findings);
+        }
     }
     Verdict {
         ledger: recompute_ledger(&events, &trips, &histories),

@@ -28,6 +28,35 @@ pub(super) fn check(events: &EventIndex<'_>, history: &OrderHistory<'_>, finding
     check.reports_were_obeyed();
 }
 
+/// In a plant that is still running, an operation that is on its machine at `now` has not had more
+/// than its time. Where the floor reports completions, it may take any time.
+pub(super) fn check_running(
+    events: &EventIndex<'_>,
+    history: &OrderHistory<'_>,
+    now: Timestamp,
+    findings: &mut Findings,
+) {
+    let is_planned = (events.all_settings()).all(|it| it.completion == Completion::Planned);
+    let Some(&run) = history.running().filter(|it| is_planned && it.from < now) else {
+        return;
+    };
+    let operation = history.operation(run.operation);
+    let so_far = Run {
+        to: Some(now),
+        ..run
+    };
+    let worked = operation.worked() + so_far.work_done();
+    // A completion that is due in this very millisecond may be the next decision.
+    if so_far.work_done() > Millis::ZERO && worked > operation.processing_time {
+        let mut check = WorkCheck {
+            events,
+            history,
+            findings,
+        };
+        check.not_completed(operation, worked, now);
+    }
+}
+
 struct WorkCheck<'c, 'a> {
     events: &'c EventIndex<'a>,
     history: &'c OrderHistory<'a>,
@@ -38,6 +67,12 @@ impl WorkCheck<'_, '_> {
     fn violation(&mut self, operation: usize, at: Timestamp, what: &str) {
         let detail = format!("{} {what}", self.history.subject(operation));
         self.findings.add(AuditRule::Work, at, detail);
+    }
+
+    fn not_completed(&mut self, operation: OperationHistory<'_>, worked: Millis, at: Timestamp) {
+        let estimate = operation.processing_time;
+        let what = format!("has had {worked} of its {estimate}, and is not completed");
+        self.violation(operation.index, at, &what);
     }
 
     fn work_was_done(&mut self, operation: OperationHistory<'_>, actual: Option<Millis>) {
@@ -56,8 +91,7 @@ impl WorkCheck<'_, '_> {
             let lost_both = |run: &&Run| run.to == run.table_until && run.length() < run.setup;
             let stopped = (last_run.filter(|run| !lost_both(run))).and_then(|run| run.to);
             if let Some(at) = stopped.filter(|_| !reported && is_set_up && worked >= estimate) {
-                let what = format!("has had {worked} of its {estimate}, and is not completed");
-                self.violation(operation.index, at, &what);
+                self.not_completed(operation, worked, at);
             }
             return;
         };

@@ -435,3 +435,39 @@ fn a_plant_that_is_still_running_may_have_open_orders() {
         (vec![], vec![name("a")])
     );
 }
+
+#[test]
+fn a_plant_that_is_still_running_completes_what_has_had_its_time() {
+    let judge = |config: &PlantConfig, events: &str, decisions: Vec<Published>| {
+        let inputs = inputs(events);
+        let case = Case {
+            drained: false,
+            ..Case::new(config, &inputs)
+        };
+        broken(case, decisions)
+    };
+    // The start of b shows how far the plant has got.
+    let until = |before: &str, minute: u32| published(&format!("{before}, {minute} started b 1"));
+    let paused = "0 started a 0, 1 preempted a 0, 3 resumed a 0";
+    let amended = "0 started a 0, 2 amended a";
+    let longer = format!("{TWO}, 2 change a 8");
+    for (events, before, due) in [
+        (TWO, "0 started a 0", 5),
+        (TWO, paused, 7),
+        (longer.as_str(), amended, 8),
+    ] {
+        assert_eq!(judge(&plant(), events, until(before, due)), []);
+        let overdue = until(before, due + 1);
+        assert_eq!(judge(&plant(), events, overdue), [AuditRule::Work]);
+    }
+
+    let mut decisions = until("0 started a 0", 60);
+    let reported = PlantConfig {
+        completion: Completion::Reported,
+        ..plant()
+    };
+    assert_eq!(judge(&reported, TWO, decisions.clone()), []);
+    // The completion may be among the decisions that were not read.
+    decisions[1].seq = 4;
+    assert_eq!(judge(&plant(), TWO, decisions), [AuditRule::Sequence]);
+}
