@@ -9,14 +9,16 @@ use rdkafka::{Message, Offset};
 use super::error::WriteError;
 use super::footprint::{FirstRecord, Footprint, OffsetRun};
 use super::markers::MarkerCheck;
+use super::stall::{StallAction, StallTimer};
 use crate::kafka::client::{ClientError, stall_timeout};
 use crate::kafka::reader::{Isolation, PartitionReader};
+use crate::settings::Topics;
 
 /// Only the reader's position shows that it has passed a marker or an aborted record.
 const POSITION_INTERVAL: Duration = Duration::from_millis(10);
 
 /// Shows `take` the records within `footprint`, each with the first of its partition. A break ends
-/// that partition.
+/// that partition. It gives up after [`stall_timeout`] without progress.
 pub(super) fn read(
     check: MarkerCheck<'_>,
     footprint: &Footprint,
@@ -25,7 +27,6 @@ pub(super) fn read(
 ) -> Result<(), WriteError> {
     let settings = check.host.settings();
     let place = |runs: &[OffsetRun]| runs[0].first.place(&settings.topics);
-    let end = |runs: &[OffsetRun]| runs[runs.len() - 1].end();
     let mut unread = Vec::from_iter(footprint.by_partition());
     unread.retain(|runs| runs[0].count > 0);
     if unread.is_empty() {
@@ -36,9 +37,10 @@ pub(super) fn read(
         (topic, partition, Offset::Offset(runs[0].first.offset))
     });
     let reader = PartitionReader::open(settings, isolation, starts)?;
-    let (began, mut looked_at) = (Instant::now(), Instant::now());
+    let mut timer = StallTimer::new(stall_timeout(settings), Instant::now());
+    let (mut reached, mut looked_at) = (None, Instant::now());
     while let Some(&awaited) = unread.first() {
-        if began.elapsed() > stall_timeout(settings) {
+        if timer.check(reached, Instant::now()) == StallAction::GiveUp {
             let (topic, partition) = place(awaited);
             let problem = format!(
                 "partition {partition} gives no records; check its broker, and look for an open \
@@ -57,7 +59,9 @@ pub(super) fn read(
             });
         }
         if looked_at.elapsed() >= POSITION_INTERVAL {
-            for (topic, partition, next) in reader.positions() {
+            let positions = reader.positions();
+            reached = Some(progress(footprint, &settings.topics, &positions));
+            for (topic, partition, next) in positions {
                 unread.retain(|runs| place(runs) != (&topic, partition) || next < end(runs));
             }
             check.host.go_on()?;
@@ -65,6 +69,22 @@ pub(super) fn read(
         }
     }
     Ok(())
+}
+
+/// The offset after the last of a partition's runs.
+fn end(runs: &[OffsetRun]) -> i64 {
+    runs[runs.len() - 1].end()
+}
+
+/// A sum of the reader's positions that grows only within `footprint`, so that a busy partition
+/// cannot hide one that stands still.
+fn progress(footprint: &Footprint, topics: &Topics, positions: &[(String, i32, i64)]) -> i64 {
+    let reached = |runs: &[OffsetRun]| {
+        let place = runs[0].first.place(topics);
+        let position = positions.iter().find(|it| (it.0.as_str(), it.1) == place);
+        position.map_or(0, |it| it.2.min(end(runs)))
+    };
+    footprint.by_partition().map(reached).sum()
 }
 
 /// The part of `footprint` that a consumer of committed records is given. One marker ends all of a
@@ -80,4 +100,31 @@ pub(super) fn committed_part(
     })?;
     let is_shown = |run: &OffsetRun| shown.iter().any(|it| it.shares_partition(&run.first));
     Ok(footprint.runs().filter(is_shown).collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kafka::stream::Stream;
+
+    #[test]
+    fn a_read_makes_progress_in_any_partition_up_to_the_end_of_its_runs() {
+        let run = |partition| {
+            let first = FirstRecord {
+                stream: Stream::Deliveries,
+                partition,
+                offset: 10,
+            };
+            OffsetRun { first, count: 5 }
+        };
+        let (footprint, topics) = (Footprint::from_iter([run(0), run(1)]), Topics::default());
+        let at = |first: i64, second: i64| {
+            let topic = || topics.deliveries.clone();
+            let positions = [(topic(), 0, first), (topic(), 1, second)];
+            progress(&footprint, &topics, &positions)
+        };
+        assert!(at(11, 11) < at(12, 11));
+        assert!(at(11, 11) < at(11, 12));
+        assert_eq!(at(11, 15), at(11, 900));
+    }
 }
