@@ -81,12 +81,9 @@ impl PartitionMonitor {
 
     /// The state that a takeover found.
     pub fn restored(&self, processor: &Processor) {
-        let mut plants = lock(&self.partition.plants);
-        for plant in processor.plants() {
-            let summary = PlantSummary::of(&plant.name, &plant.scheduler, plant.shadow.as_ref());
-            plants.update(summary, &Default::default());
-        }
-        drop(plants);
+        let summaries = (processor.plants().iter())
+            .map(|plant| PlantSummary::of(&plant.name, &plant.scheduler, plant.shadow.as_ref()));
+        lock(&self.partition.plants).replace(summaries);
         lock(&self.partition.health).snapshot = processor.latest_snapshot();
     }
 

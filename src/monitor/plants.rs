@@ -118,6 +118,22 @@ impl MonitoredPlants {
         }
     }
 
+    /// Keeps only these plants, in this order. One that was here keeps its lead times and history.
+    pub fn replace(&mut self, summaries: impl IntoIterator<Item = PlantSummary>) {
+        self.indexes.clear();
+        let mut former: HashMap<Name, MonitoredPlant> = (self.in_order.drain(..))
+            .map(|plant| (plant.summary.name.clone(), plant))
+            .collect();
+        for summary in summaries {
+            let known = former.remove(&summary.name);
+            self.update(summary, &ShownDecisions::default());
+            if let (Some(known), Some(plant)) = (known, self.in_order.last_mut()) {
+                plant.lead_times = known.lead_times;
+                plant.history = known.history.or(plant.history.take());
+            }
+        }
+    }
+
     /// In order of first appearance.
     pub fn all(&self) -> &[MonitoredPlant] {
         &self.in_order

@@ -7,10 +7,11 @@ use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
 
+use super::plants::MonitoredPlants;
 use super::{Monitor, PartitionMonitor, Server};
 use crate::model::{Command, Millis, Money, Name, Order, PlantConfig, Policy, Timestamp};
 use crate::monitor::PlantSummary;
-use crate::processor::Committed;
+use crate::processor::{Committed, ShownDecisions};
 use crate::scheduler::Scheduler;
 use crate::settings::{Clock, Settings};
 
@@ -102,7 +103,7 @@ fn commit(
     }
     let name = Name::new(name).unwrap();
     let mut committed = Committed::default();
-    let mut published = crate::processor::ShownDecisions::default();
+    let mut published = ShownDecisions::default();
     decisions.into_iter().for_each(|it| published.push(it));
     (committed.work.touched, committed.work.records_read) = (vec![(0, published)], 1);
     let summary = PlantSummary::of(&name, plant, shadow.as_deref());
@@ -162,6 +163,23 @@ fn plants_beyond_the_cap_are_summed_and_all_leave_with_their_partition() {
         !scraped.contains("plant=") && !scraped.contains("partition="),
         "{scraped}"
     );
+}
+
+#[test]
+fn a_takeover_drops_the_plants_that_the_state_has_forgotten() {
+    let scheduler = plant("fifo+immediate");
+    let summary = |name: &str| PlantSummary::of(&Name::new(name).unwrap(), &scheduler, None);
+    let mut plants = MonitoredPlants::new(1);
+    plants.replace(["forgotten", "kept"].map(summary));
+    plants.get_mut("kept").unwrap().lead_times.add(Millis::HOUR);
+
+    plants.replace(["kept", "new"].map(summary));
+    let names = plants.all().iter().map(|it| it.summary.name.as_str());
+    assert_eq!(Vec::from_iter(names), ["kept", "new"]);
+    assert!(plants.get_mut("forgotten").is_none());
+    let kept = plants.get_mut("kept").unwrap();
+    assert_eq!(kept.lead_times.count(), 1);
+    assert!(kept.history.is_some(), "it is now the named plant");
 }
 
 #[test]
