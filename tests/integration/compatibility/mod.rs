@@ -2,6 +2,7 @@
 
 mod checksums;
 mod command_line;
+mod compare_floors;
 mod decisions;
 mod fixture;
 mod floors;
