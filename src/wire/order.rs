@@ -27,13 +27,9 @@ impl RecordFields<'_> {
     pub(super) fn order(&self) -> Result<Order, Rejection> {
         let id = self.required(RecordField::OrderId, name)?;
         let customer = self.required(RecordField::Customer, name)?;
-        let own_time = match self.get(RecordField::ProcessingTimeMs) {
-            Datum::Absent | Datum::Integer(NO_PROCESSING_TIME)
-                if self.has(RecordField::Operations) =>
-            {
-                None
-            }
-            _ => Some(self.required(RecordField::ProcessingTimeMs, processing_time)?),
+        let own_time = match self.is_timed_by_operations() {
+            true => None,
+            false => Some(self.required(RecordField::ProcessingTimeMs, processing_time)?),
         };
         let delivery_cost = self.optional(RecordField::DeliveryCost, cost)?;
         let details = self.details(own_time);
@@ -49,24 +45,34 @@ impl RecordFields<'_> {
 
     pub(super) fn amendment(&self) -> Result<Amendment, Rejection> {
         let nothing = Amendment::new(self.required(RecordField::OrderId, name)?);
-        let own_time = self.optional(RecordField::ProcessingTimeMs, processing_time)?;
+        let own_time = match self.is_timed_by_operations() {
+            true => None,
+            false => self.optional(RecordField::ProcessingTimeMs, processing_time)?,
+        };
         let amendment = Amendment {
             customer: self.optional(RecordField::Customer, name)?,
             released_at: self.optional(RecordField::ReleasedAt, time)?,
             processing_time: own_time,
             delivery_cost: self.optional(RecordField::DeliveryCost, cost)?,
             details: OrderDetails {
-                needs_machine_table: own_time.is_none() && self.has(RecordField::Operations),
+                needs_machine_table: self.is_timed_by_operations(),
                 ..self.details(own_time)
             },
             ..nothing.clone()
         };
         if amendment == nothing {
             let problem = "order_changed has no new value; give customer, processing_time_ms, \
-                           released_at, due_at, priority, load or operations";
+                           released_at, delivery_cost, due_at, priority, load or operations";
             return Err(RecordField::Type.rejection(RejectionCode::MissingField, problem));
         }
         Ok(amendment)
+    }
+
+    /// Whether it has operations, and no time of its own beside them.
+    fn is_timed_by_operations(&self) -> bool {
+        let time = self.get(RecordField::ProcessingTimeMs);
+        matches!(time, Datum::Absent | Datum::Integer(NO_PROCESSING_TIME))
+            && self.has(RecordField::Operations)
     }
 
     fn details(&self, own_time: Option<Millis>) -> OrderDetails {

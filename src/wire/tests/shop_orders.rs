@@ -132,6 +132,26 @@ fn without_operations_an_order_still_needs_its_time() {
 }
 
 #[test]
+fn a_change_may_have_a_time_of_minus_one_only_beside_operations() {
+    let change = |fields: &str| {
+        let json = format!(r#"{{"type":"order_changed","at":0,"order_id":"w7"{fields}}}"#);
+        event_from_json(json.as_bytes())
+    };
+    let no_time = r#","processing_time_ms":-1"#;
+    let operations = r#","operations":[{"processing_time_ms":5}]"#;
+    assert_eq!(
+        change(&format!("{no_time}{operations}")).unwrap(),
+        change(operations).unwrap()
+    );
+    assert_eq!(
+        change(no_time).unwrap_err().code,
+        RejectionCode::ProcessingTimeOutOfRange
+    );
+    assert!(change("").unwrap_err().message.contains("delivery_cost"));
+    assert!(change(r#","delivery_cost":5"#).is_ok());
+}
+
+#[test]
 fn a_report_names_its_operation_or_one_that_no_order_has() {
     let report = |operation: &str| {
         let json = format!(
