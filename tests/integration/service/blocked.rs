@@ -189,7 +189,7 @@ fn a_drain_waits_out_a_dead_instance() {
 #[ignore = "needs a Kafka broker; run scripts/test"]
 fn a_drain_waits_out_an_instance_that_died_after_it_answered_a_rebalance() {
     // Such a rebalance ends only if the broker picks the drain to lead it, which is left to chance.
-    for _ in 0..3 {
+    let attempt = || {
         let (site, leader, long) = busy_site(1);
         // The rebalance waits for the leader until its session is over.
         leader.crash();
@@ -200,7 +200,12 @@ fn a_drain_waits_out_an_instance_that_died_after_it_answered_a_rebalance() {
         joining.crash();
         site.drain(FAST).success();
         site.assert_delivered_once(&long);
-    }
+    };
+    std::thread::scope(|scope| {
+        for _ in 0..3 {
+            scope.spawn(attempt);
+        }
+    });
 }
 
 #[test]

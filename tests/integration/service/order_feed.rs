@@ -150,7 +150,7 @@ fn the_product_table_gives_a_records_work() {
 #[test]
 #[ignore = "needs a Kafka broker; run scripts/test"]
 fn the_timers_wait_for_the_events_topic_and_it_is_read_once() {
-    for partitions in [1, 2] {
+    let outage = |partitions: i32| {
         let site = Site::new(1);
         site.admin.create("events", partitions);
         let without = "--policy fifo+immediate --envelope debezium";
@@ -200,5 +200,10 @@ fn the_timers_wait_for_the_events_topic_and_it_is_read_once() {
             told.contains("of the events topic from offset 0, back from 4"),
             "{told}"
         );
-    }
+    };
+    std::thread::scope(|scope| {
+        for partitions in [1, 2] {
+            scope.spawn(move || outage(partitions));
+        }
+    });
 }
