@@ -81,12 +81,10 @@ impl Outlook {
     pub fn add(&mut self, order: &OpenOrder) {
         let Unfinished { running, queued } = self.customers.entry(order.customer);
         match order.stage {
-            Stage::Running { ends, .. } => {
-                match running.back().is_none_or(|&last| last <= ends) {
-                    true => running.push_back(ends),
-                    false => running.insert(running.partition_point(|&e| e <= ends), ends),
-                }
-            }
+            Stage::Running { ends, .. } => match running.back().is_none_or(|&last| last <= ends) {
+                true => running.push_back(ends),
+                false => running.insert(running.partition_point(|&e| e <= ends), ends),
+            },
             Stage::Queued | Stage::SetAside { .. } => {
                 let class = class_of(order.remaining, self.alpha);
                 let place = queued.partition_point(|entry| entry.class > class);

@@ -1,14 +1,13 @@
 //! The order ids that a plant knows: every open one, and the latest few whatever became of them.
 
-use std::collections::{BTreeMap, VecDeque};
-use std::hash::BuildHasher;
+use std::collections::BTreeMap;
 
-use hashbrown::{DefaultHashBuilder, HashTable};
+use hashbrown::HashTable;
 
 use super::fingerprint::Fingerprint;
 use super::order::{Arrival, OrderKey, Orders};
 use crate::model::Name;
-use crate::scheduler::collections::Chains;
+use crate::scheduler::collections::NameWindow;
 use crate::scheduler::stored::v2;
 
 /// What has become of an id.
@@ -28,17 +27,14 @@ pub enum IdState {
 /// The hash tables are only ever probed, never walked, so their order reaches no decision.
 #[derive(Debug, Clone, Default)]
 pub struct KnownIds {
-    /// The window, oldest first. An id's position, counted from the plant's first, is its arrival.
-    recent: VecDeque<(Name, IdState)>,
-    /// For each of `recent`: the values that its order was last sent with.
-    fingerprints: VecDeque<Fingerprint>,
+    /// Each id with the values that its order was last sent with. An id's position, counted from
+    /// the plant's first, is its arrival.
+    recent: NameWindow<(IdState, Fingerprint)>,
     first: Arrival,
     /// Orders that left the window before their admission.
     expected_beyond_window: BTreeMap<Name, IdState>,
-    recent_index: Chains,
     /// Open orders that have left the window.
     open_beyond_window: KeyIndex,
-    hasher: DefaultHashBuilder,
 }
 
 impl KnownIds {
@@ -76,13 +72,13 @@ impl KnownIds {
     }
 
     pub fn fingerprint(&self, id: &Name) -> Fingerprint {
-        let place = self.place_of(id, self.hash(id));
-        place.map_or(Fingerprint::UNKNOWN, |place| self.fingerprints[place])
+        let place = self.recent.find(id, self.hash(id));
+        place.map_or(Fingerprint::UNKNOWN, |place| self.recent[place].1)
     }
 
     pub fn set_fingerprint(&mut self, id: &Name, stated: Fingerprint) {
-        if let Some(place) = self.place_of(id, self.hash(id)) {
-            self.fingerprints[place] = stated;
+        if let Some(place) = self.recent.find(id, self.hash(id)) {
+            self.recent[place].1 = stated;
         }
     }
 
@@ -90,22 +86,20 @@ impl KnownIds {
         &mut self,
         id: &Name,
         hash: u32,
-        (state, stated): (IdState, Fingerprint),
+        entry: (IdState, Fingerprint),
         window: u32,
     ) -> Arrival {
         while self.recent.len() >= window as usize {
             self.evict_oldest();
         }
-        self.recent_index.push(hash, self.recent.len());
-        self.recent.push_back((id.clone(), state));
-        self.fingerprints.push_back(stated);
+        self.recent.push(id, hash, entry);
         self.next_arrival() - 1
     }
 
     /// Has an order that is expected, or not yet heard of, cancelled as it is admitted.
     pub fn cancel_ahead(&mut self, id: &Name, window: u32, orders: &Orders) {
         match self.find(id, self.hash(id), orders) {
-            Some((Some(place), IdState::Expected)) => self.recent[place].1 = IdState::CancelOnAdmit,
+            Some((Some(place), IdState::Expected)) => self.recent[place].0 = IdState::CancelOnAdmit,
             Some((None, IdState::Expected)) => {
                 self.expected_beyond_window
                     .insert(id.clone(), IdState::CancelOnAdmit);
@@ -147,19 +141,15 @@ impl KnownIds {
     }
 
     pub fn store(&self) -> v2::KnownIds {
-        let entry = |id: &Name, &state: &IdState| (id.clone(), state.into());
+        let recent = |place| (self.recent.name(place), self.recent[place].0.into());
         let expected = self.expected_beyond_window.iter();
+        let fingerprints = || self.recent.values().map(|it| it.1);
         v2::KnownIds {
             first: self.first,
-            recent: self
-                .recent
-                .iter()
-                .map(|(id, state)| entry(id, state))
-                .collect(),
-            expected: expected.map(|(id, state)| entry(id, state)).collect(),
-            fingerprints: (self.fingerprints.iter())
-                .any(|it| *it != Fingerprint::UNKNOWN)
-                .then(|| self.fingerprints.iter().map(|it| it.0).collect()),
+            recent: (0..self.recent.len()).map(recent).collect(),
+            expected: expected.map(|(id, &it)| (id.clone(), it.into())).collect(),
+            fingerprints: (fingerprints().any(|it| it != Fingerprint::UNKNOWN))
+                .then(|| fingerprints().map(|it| it.0).collect()),
         }
     }
 
@@ -185,14 +175,12 @@ impl KnownIds {
         let fingerprints = stored.fingerprints.unwrap_or_else(unknown);
         (fingerprints.len() == stored.recent.len()).then_some(())?;
         let mut ids = Self {
-            fingerprints: fingerprints.into_iter().map(Fingerprint).collect(),
             first: stored.first,
-            recent: Vec::from_iter(stored.recent.into_iter().map(entry)).into(),
             expected_beyond_window: stored.expected.into_iter().map(entry).collect(),
             ..Self::default()
         };
-        for (held, (id, _)) in ids.recent.iter().enumerate() {
-            ids.recent_index.push(ids.hash(id), held);
+        for ((id, state), stated) in stored.recent.into_iter().zip(fingerprints) {
+            (ids.recent).push(&id, ids.hash(&id), (state.into(), Fingerprint(stated)));
         }
         let beyond_window = orders.len().saturating_sub(ids.recent.len());
         ids.open_beyond_window.reserve(beyond_window);
@@ -206,8 +194,8 @@ impl KnownIds {
     /// The id's place in the window, if it has one, and its state.
     fn find(&self, id: &Name, hash: u32, orders: &Orders) -> Option<(Option<usize>, IdState)> {
         let is_it = |key| orders.get(key).is_some_and(|order| order.id == *id);
-        let found = match self.place_of(id, hash) {
-            Some(place) => (Some(place), self.recent[place].1),
+        let found = match self.recent.find(id, hash) {
+            Some(place) => (Some(place), self.recent[place].0),
             None => match self.open_beyond_window.find(hash, is_it) {
                 Some(key) => (None, IdState::Open(key)),
                 None => (None, *self.expected_beyond_window.get(id)?),
@@ -217,43 +205,32 @@ impl KnownIds {
         (!matches!(found.1, IdState::Open(key) if !is_it(key))).then_some(found)
     }
 
-    fn place_of(&self, id: &Name, hash: u32) -> Option<usize> {
-        let held = self.recent.len();
-        let is_it = |age| self.recent[held - 1 - age].0 == *id;
-        self.recent_index
-            .find(hash, held, is_it)
-            .map(|age| held - 1 - age)
-    }
-
     fn evict_oldest(&mut self) {
-        let Some((id, state)) = self.recent.pop_front() else {
-            return;
-        };
-        self.fingerprints.pop_front();
-        self.first += 1;
-        match state {
-            IdState::Open(key) => self.open_beyond_window.insert(self.hash(&id), key),
-            IdState::Expected | IdState::CancelOnAdmit => {
-                self.expected_beyond_window.insert(id, state);
+        match self.recent[0].0 {
+            IdState::Open(key) => {
+                let hash = self.hash(&self.recent.name(0));
+                self.open_beyond_window.insert(hash, key);
+            }
+            state @ (IdState::Expected | IdState::CancelOnAdmit) => {
+                (self.expected_beyond_window).insert(self.recent.name(0), state);
             }
             IdState::CancelledAhead | IdState::Delivered | IdState::Cancelled => {}
         }
+        self.recent.drop_oldest();
+        self.first += 1;
     }
 
     fn recent_state(&mut self, arrival: Arrival) -> Option<&mut IdState> {
         let place = usize::try_from(arrival.checked_sub(self.first)?).ok()?;
-        self.recent.get_mut(place).map(|(_, state)| state)
+        (place < self.recent.len()).then(|| &mut self.recent[place].0)
     }
 
     fn next_arrival(&self) -> Arrival {
         self.first + self.recent.len() as Arrival
     }
 
-    /// Ids that differ in their last byte alone get neighbouring hashes. Most senders count up, and
-    /// the next id's bucket is then in the cache.
     fn hash(&self, id: &Name) -> u32 {
-        let (last, stem) = id.as_str().as_bytes().split_last().unwrap_or((&0, &[]));
-        (self.hasher.hash_one(stem) as u32).wrapping_add(u32::from(*last))
+        self.recent.hash(id.as_str())
     }
 }
 

@@ -127,7 +127,10 @@ impl Pool {
     pub fn first_in(&self, class: Class) -> Option<OrderKey> {
         let first = |heads, are_open: bool| {
             let newcomer = self.newcomer_of(class, |batch| is_open(batch) == are_open);
-            first_place_of_class(heads, class).into_iter().chain(newcomer).min()
+            first_place_of_class(heads, class)
+                .into_iter()
+                .chain(newcomer)
+                .min()
         };
         let closed = first(&self.closed_heads, false);
         (closed.or_else(|| first(&self.open_heads, true))).map(PriorityKey::order)
