@@ -171,6 +171,13 @@ impl<'a> PartitionInput<'a> {
         }
     }
 
+    /// For a turn that has found nothing to do. The next burst then waits for one of its own.
+    pub fn give_up_turn(&mut self, processor: &mut Processor) {
+        if self.turn.take().is_some() {
+            self.share_the_cores(processor, false);
+        }
+    }
+
     fn take_turn(&mut self, processor: &mut Processor) {
         let PartitionOwner {
             instance, lease, ..

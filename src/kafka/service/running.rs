@@ -160,6 +160,7 @@ impl RunningPartition<'_, '_> {
         let (owner, processor, input) = (self.owner, &mut self.processor, &mut self.input);
         let was_full = processor.is_full();
         let Some(mut sealed) = processor.ready(wall_time()) else {
+            input.give_up_turn(processor);
             return Ok(());
         };
         let summary =
