@@ -1,6 +1,7 @@
 #!/usr/bin/env python3
-"""Print the two worst-case tables of docs/algorithm.md: worst_cases.py MILLRACE_BINARY."""
+"""Print the two worst-case tables of docs/algorithm.md."""
 
+import argparse
 import json
 import subprocess
 import sys
@@ -82,13 +83,17 @@ def interruption_row(binary: str, rounds: int) -> list[str]:
     return [*figures, f"{costs[0] / costs[1]:.2f}"]
 
 
-def main(binary: str) -> None:
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("millrace", help="the binary to run")
+    binary = parser.parse_args().millrace
     adversary_table(binary)
     header = ["r", "orders", *(f"`{policy}`" for policy in RIVALS), "first over second"]
     print_table(header, (interruption_row(binary, rounds) for rounds in ROUNDS))
 
 
 if __name__ == "__main__":
-    if len(sys.argv) != 2:
-        sys.exit(__doc__)
-    main(sys.argv[1])
+    try:
+        main()
+    except OSError as error:
+        sys.exit(f"error: {error}")
