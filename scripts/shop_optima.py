@@ -11,16 +11,16 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from dataclasses import replace
+from importlib.util import find_spec
 from itertools import count, islice
 from pathlib import Path
 from statistics import geometric_mean
 
 from measuring.brute_force import least_cost
 from measuring.markdown import print_header, print_row
-from measuring.optimum import Optimum, solve
 from measuring.running import run
 from measuring.shop import Shop
-from measuring.small_shops import small_shop
+from measuring.small_shops import Optimum, small_shop
 
 SHOPS = 20
 RULES = {
@@ -30,6 +30,17 @@ RULES = {
 }
 EFFORT = 5.0
 TINY_SHOPS, TINY_ORDERS, TINY_OPERATIONS = 40, 4, 7
+
+
+def solve(shop: Shop, effort: float) -> Optimum:
+    """Imports the solver only now, so that the help and a full cache need no ortools."""
+    if not find_spec("ortools"):
+        pins = (Path(__file__).resolve().parent / "tools/requirements.txt").read_text().split()
+        pin = next(it for it in pins if it.startswith("ortools=="))
+        sys.exit(f"error: ortools is missing; in a venv of Python 3.14, run: pip install {pin}")
+    from measuring import optimum
+
+    return optimum.solve(shop, effort)
 
 
 def tiny_shops() -> Iterator[Shop]:

@@ -8,19 +8,12 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import combinations, permutations
-from typing import NamedTuple
 
 from ortools.sat.python import cp_model
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
 from measuring.shop import FACTORS, LATE_COST, Centre, Operation, Shop, ShopOrder, work
-
-
-class Optimum(NamedTuple):
-    """The optimum lies between these two costs, and is proved if they are equal."""
-
-    bound: int
-    best_found: int
+from measuring.small_shops import Optimum
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import random
 from itertools import chain
+from typing import NamedTuple
 
 from measuring.shop import PRIORITY_MIX, Centre, Operation, Shop, ShopOrder, work
 
@@ -11,6 +12,13 @@ FAMILIES = ("steel", "brass", "alloy")
 VEHICLE_CAPACITY = 6
 # Of the busiest centre while orders arrive, if every other operation sets up.
 LOAD = 0.8
+
+
+class Optimum(NamedTuple):
+    """The optimum lies between these two costs, and is proved if they are equal."""
+
+    bound: int
+    best_found: int
 
 
 def small_shop(seed: int, orders: int = 15, customers: int = 4) -> Shop:
