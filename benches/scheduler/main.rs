@@ -14,7 +14,7 @@ use millrace::model::{Policy, ProductionRule};
 
 use workload::Shape;
 
-/// Between them these use every production rule and every delivery rule.
+/// Between them these use every delivery rule, and every production rule but those made for a job shop.
 const POLICIES: &str = "adaptive,batched+break-even,batched+phased,single+phased,srpt+break-even,fifo+immediate,fifo+every:8h";
 
 #[derive(Parser)]

@@ -43,7 +43,7 @@ pub struct PlantConfig {
     pub idle_customers: u32,
     /// How many orders may be open at once.
     pub max_open_orders: u32,
-    /// How long a report or a cancellation waits for an order that it has overtaken.
+    /// How long an event about an order waits for that order, if it has overtaken it.
     #[serde(default = "usual_early_event_wait")]
     pub(crate) early_event_wait: Millis,
     pub(crate) calendar: Option<Calendar>,

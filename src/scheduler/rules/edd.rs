@@ -2,10 +2,9 @@
 
 use super::contract::Produce;
 use super::queue::{Queue, by_readiness};
+use super::shortlist::NEVER;
 use crate::model::{StartReason, Timestamp};
 use crate::scheduler::state::{OrderKey, PlantState};
-
-const NEVER: Timestamp = Timestamp::from_millis(i64::MAX);
 
 #[derive(Debug, Clone)]
 pub struct Edd {

@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::queue::PriorityKey;
 use crate::model::Timestamp;
 
-/// The latest start of an operation whose order has no date.
+/// Stands in for the date of an order that has none, and for its operations' latest starts.
 pub const NEVER: Timestamp = Timestamp::from_millis(i64::MAX);
 
 /// One operation. None of this changes while it is queued.
