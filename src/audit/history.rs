@@ -192,8 +192,10 @@ impl<'a, 'e> HistoryBuilder<'a, 'e> {
                 self.note(index, at, StepKind::Amended);
             }
             Some(Confirmed::Renewal(release, cause)) => {
+                let first_arrival = self.histories[index].first_arrival;
                 index = self.admit(release);
                 self.histories[index].renewed_by = Some(cause);
+                self.histories[index].first_arrival = first_arrival;
             }
             None => {
                 let detail =

@@ -20,6 +20,8 @@ pub(super) struct OrderHistory<'a> {
     pub known_from: Timestamp,
     /// The event that brought it back, if an earlier order with its id was cancelled.
     pub renewed_by: Option<Moment>,
+    /// The arrival of that earlier order, or of the first of several; else its own.
+    pub first_arrival: usize,
     pub actual: Option<Millis>,
     /// Whether it was finished as one operation that the end of a machine table had made of it.
     pub was_finished_merged: bool,
@@ -109,6 +111,7 @@ impl<'a> OrderHistory<'a> {
             admitted: release.moment,
             known_from: release.input.effective,
             renewed_by: None,
+            first_arrival: release.moment.arrival,
             actual: release.input.actual,
             was_finished_merged: false,
             runs: Vec::new(),

@@ -187,8 +187,11 @@ impl OrderCheck<'_, '_> {
         let too_early = |listed: &Listed| *self.window(listed.moment).end() < at;
         let id = &self.history.order.id;
         let cancel = self.events.cancels.skipping(id, too_early).next();
+        // A withdrawal may arrive before the event that brings the order back, and take effect after it.
         // Under the wall clock it counts from when it was written, which may be before its date.
-        let withdrawal = self.withdrawals().find(|&it| *self.window(it).end() >= at);
+        let withdrawal = self
+            .withdrawals_after(self.history.first_arrival)
+            .find(|&it| *self.window(it).end() >= at);
         let mut causes = cancel.into_iter().chain(withdrawal);
         if causes.all(|cause| cause.at - self.events.case.lateness > at) {
             self.violation(
@@ -199,15 +202,14 @@ impl OrderCheck<'_, '_> {
         }
     }
 
-    /// Those that came when the plant knew the order.
-    fn withdrawals(&self) -> impl Iterator<Item = Moment> {
+    /// Those that came after the event with this arrival, from which the plant knew the order.
+    fn withdrawals_after(&self, arrival: usize) -> impl Iterator<Item = Moment> {
         let (history, all) = (
             self.history,
             self.events.withdrawals.of(&self.history.order.id),
         );
         let own = all[all.partition_point(|&it| Some(it) <= history.renewed_by)..].iter();
-        own.filter(|it| it.arrival > history.admitted.arrival)
-            .copied()
+        own.filter(move |it| it.arrival > arrival).copied()
     }
 
     fn cancellation_was_obeyed(&mut self) {
@@ -220,7 +222,8 @@ impl OrderCheck<'_, '_> {
                 || Some(listed.moment) < history.renewed_by
         };
         let cancel = events.cancels.skipping(&history.order.id, too_early).next();
-        let Some(cancel) = cancel.into_iter().chain(self.withdrawals().next()).min() else {
+        let withdrawal = self.withdrawals_after(arrival).next();
+        let Some(cancel) = cancel.into_iter().chain(withdrawal).min() else {
             return;
         };
         let due = *self.window(cancel).end();

@@ -1,6 +1,7 @@
 //! Amendments, orders that are stated again, and starts by the floor.
 
 use super::shop::Shop;
+use super::{AuditRule, Case, broken, inputs, plant, published};
 
 fn shop() -> Shop {
     Shop::under("srpt+immediate")
@@ -82,6 +83,21 @@ fn an_order_that_is_withdrawn_is_cancelled_until_it_is_stated_again() {
     let expected = "amendment: order \"a\" is wanted again, and that is not confirmed";
     shop().fails(&back, dropped, expected);
     shop().passes("0 withdraw a, 0 state a 5", UNCHANGED);
+}
+
+#[test]
+fn a_withdrawal_may_arrive_before_the_event_that_brings_its_order_back() {
+    let twice = "0 started a 0, 1 preempted a 0, 1 cancelled a, \
+                 2 amended a, 2 started a 0, 4 preempted a 0, 4 cancelled a";
+    let judge = |place: usize| {
+        let config = plant();
+        let mut inputs = inputs("0 state a 5, 1 withdraw a, 2 state a 5, 4 withdraw a");
+        inputs[place..].rotate_right(1);
+        broken(Case::new(&config, &inputs), published(twice))
+    };
+    assert_eq!(judge(2), []);
+    // The first to arrive finds no such order.
+    assert_eq!(judge(0), [AuditRule::Cancellation]);
 }
 
 const MOVED: &str =
