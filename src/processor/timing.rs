@@ -60,6 +60,8 @@ enum Subject {
     DeliveryCost(Name),
     /// An order, as one partition tells of it.
     Order(Name, Option<Source>),
+    /// The same, but only its being stated again.
+    Restatement(Name, Option<Source>),
 }
 
 impl Subject {
@@ -116,12 +118,20 @@ impl EventOrder {
         };
         let key = (plant, subject);
         let in_turn = self.latest.get(&key).map_or(due, |&latest| latest.max(due));
-        // A report follows a cancellation, however it is dated, but nothing puts a cancellation off.
+        // A report follows a cancellation, however it is dated.
         if !matches!(command, Command::Finish(_) | Command::FinishOperation(..)) {
             self.latest.insert(key, in_turn);
         }
+        // A cancellation is put off only by what would undo it.
+        let restatement = |id: &Name| (plant, Subject::Restatement(id.clone(), source));
         match command {
-            Command::Cancel(_) => due,
+            Command::Cancel(id) => {
+                (self.latest.get(&restatement(id))).map_or(due, |&it| it.max(due))
+            }
+            Command::Restate(order, _) => {
+                self.latest.insert(restatement(&order.id), in_turn);
+                in_turn
+            }
             _ => in_turn,
         }
     }

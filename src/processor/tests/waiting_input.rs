@@ -146,6 +146,25 @@ fn a_report_that_was_written_after_a_cancellation_does_not_beat_it_by_its_date()
 }
 
 #[test]
+fn a_cancellation_is_not_undone_by_an_earlier_statement_from_a_faster_clock() {
+    for crashes in [false, true] {
+        let mut rig = after_an_outage(Completion::Planned, 2);
+        let longer = order("a", 0, 20).replace('{', ",").replace('}', "");
+        rig.send_written_at(second(6), event("order_stated", 6, &longer));
+        if crashes {
+            rig.settle();
+            rig.restart();
+        }
+        rig.send_written_at(second(4), cancel("a", 4));
+        rig.run_until(200);
+        assert_eq!(
+            rig.story()[1..],
+            ["6 amendment a", "6 preempted a", "6 cancellation a"]
+        );
+    }
+}
+
+#[test]
 fn an_order_is_not_dated_back_to_before_reports_were_asked_for() {
     let mut rig = after_an_outage(Completion::Planned, 1);
     rig.setup.plants = (rig

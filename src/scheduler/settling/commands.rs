@@ -39,7 +39,7 @@ impl Millisecond<'_> {
                     self.apply_change(id, command, receipt);
                 }
             }
-            Command::Cancel(id) => self.apply_cancellation(id, receipt),
+            Command::Cancel(id) => self.cancel_in_turn(id, receipt),
             Command::Finish(id) => self.apply_report(id, None, receipt),
             Command::FinishOperation(id, number) => self.apply_report(id, Some(number), receipt),
             Command::MachineDown(machine) => self.switch_machine(machine, false, receipt),

@@ -2,20 +2,21 @@
 
 use super::millisecond::Millisecond;
 use crate::model::limits::MAX_TIME;
-use crate::model::{Command, Name, NoEffect, Timestamp};
-use crate::scheduler::state::{
-    EarlyEvent, Fingerprint, Hours, IdState, PendingCommand, Receipt, Submission,
-};
+use crate::model::{Command, Name, Timestamp};
+use crate::scheduler::state::{EarlyEvent, Hours, IdState, PendingCommand, Receipt, Submission};
 
 impl Millisecond<'_> {
     /// An order that is dated ahead is changed where it waits. One that is only on its way takes its
     /// changes in turn as it comes.
     pub(super) fn apply_change(&mut self, id: Name, command: Command, receipt: Option<Receipt>) {
-        let plant = &*self.plant;
         let is_start = matches!(command, Command::Start(..));
+        if !is_start && self.plant.ids.state(&id, &self.plant.orders) == Some(IdState::Expected) {
+            // These may bring its release forward, and this one must then wait for it.
+            self.apply_early_changes(&id);
+        }
+        let plant = &*self.plant;
         let until = match plant.ids.state(&id, &plant.orders) {
             Some(IdState::Expected) if !is_start && plant.is_dated_ahead(&id) => {
-                self.apply_early_changes(&id);
                 return self.carry_out(command, receipt);
             }
             Some(IdState::Expected | IdState::CancelOnAdmit) => None,
@@ -25,6 +26,24 @@ impl Millisecond<'_> {
             },
             _ => return self.carry_out(command, receipt),
         };
+        self.keep_for_order(id, command, receipt, until);
+    }
+
+    /// An order that is stated again can undo a cancellation, so neither may pass the other.
+    pub(super) fn cancel_in_turn(&mut self, id: Name, receipt: Option<Receipt>) {
+        match self.plant.early_events.restates(&id) {
+            true => self.keep_for_order(id.clone(), Command::Cancel(id), receipt, None),
+            false => self.apply_cancellation(id, receipt),
+        }
+    }
+
+    fn keep_for_order(
+        &mut self,
+        id: Name,
+        command: Command,
+        receipt: Option<Receipt>,
+        until: Option<Timestamp>,
+    ) {
         let event = EarlyEvent {
             receipt: receipt.map(|it| it.number),
             until,
@@ -39,16 +58,6 @@ impl Millisecond<'_> {
             && let Some(early) = self.plant.early_events.take_change_for(id)
         {
             self.carry_out_early(early);
-        }
-    }
-
-    /// Those that came before a cancellation must not undo it.
-    pub(super) fn drop_early_changes(&mut self, id: &Name) {
-        while let Some(early) = self.plant.early_events.take_change_for(id) {
-            if let Some(Command::Withdraw(_)) = early.command.as_deref() {
-                self.plant.ids.set_fingerprint(id, Fingerprint::WITHDRAWN);
-            }
-            self.answer(early.receipt, Err(NoEffect::AlreadyCancelled(id.clone())));
         }
     }
 
@@ -82,6 +91,7 @@ impl Millisecond<'_> {
             Command::Amend(amendment) => self.amend(*amendment),
             Command::Restate(order, released_at) => self.restate(*order, released_at),
             Command::Withdraw(id) => self.take_back(id),
+            Command::Cancel(id) => return self.apply_cancellation(id, receipt),
             // Nothing runs outside the working hours, so it counts as they begin.
             Command::Start(..) if opening > Some(now) => {
                 let submission = Submission {

@@ -18,7 +18,6 @@ impl Millisecond<'_> {
                 Ok(())
             }
             Some(IdState::Expected) => {
-                self.drop_early_changes(&id);
                 self.cancel_if_dated_ahead(&id);
                 Ok(())
             }
@@ -109,7 +108,8 @@ impl Millisecond<'_> {
     /// Gives an order that has just come what has been waiting for it.
     pub(super) fn apply_early_events(&mut self, id: &Name) {
         // One of them may release the order anew, and the rest then wait for that.
-        while self.plant.ids.state(id, &self.plant.orders) != Some(IdState::Expected)
+        let is_on_its_way = |it| matches!(it, IdState::Expected | IdState::CancelOnAdmit);
+        while !(self.plant.ids.state(id, &self.plant.orders)).is_some_and(is_on_its_way)
             && let Some((kind, early)) = self.plant.early_events.take_for(id)
         {
             if early.command.is_some() {

@@ -1,5 +1,6 @@
 //! Events that have overtaken their orders, and wait for them.
 
+use std::collections::btree_map::Range;
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::model::{Command, Name, Timestamp};
@@ -8,7 +9,8 @@ use crate::scheduler::stored::v2;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum EarlyKind {
     Cancellation,
-    /// An amendment, or an order stated again or withdrawn, with its turn among the order's.
+    /// An amendment, an order stated again or withdrawn, or a cancellation that came behind one
+    /// stated again; with its turn among the order's.
     Change(u64),
     /// A start by the floor, likewise.
     Start(u64),
@@ -84,11 +86,20 @@ impl EarlyEvents {
         self.waiting.values().filter_map(|it| it.command.as_deref())
     }
 
+    /// Whether one of them states this order again.
+    pub fn restates(&self, id: &Name) -> bool {
+        (self.changes_for(id))
+            .any(|(_, it)| matches!(it.command.as_deref(), Some(Command::Restate(..))))
+    }
+
     /// Takes out the first change that waits for this order.
     pub fn take_change_for(&mut self, id: &Name) -> Option<EarlyEvent> {
-        let changes = (id.clone(), EarlyKind::Change(0))..(id.clone(), EarlyKind::Start(0));
-        let key = self.waiting.range(changes).next()?.0.clone();
+        let key = self.changes_for(id).next()?.0.clone();
         self.take(key)
+    }
+
+    fn changes_for(&self, id: &Name) -> Range<'_, EarlyKey, EarlyEvent> {
+        (self.waiting).range((id.clone(), EarlyKind::Change(0))..(id.clone(), EarlyKind::Start(0)))
     }
 
     fn take(&mut self, key: EarlyKey) -> Option<EarlyEvent> {

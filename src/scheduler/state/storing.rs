@@ -161,7 +161,8 @@ impl PlantState {
                     && !(is_early && matches!(it.command, Command::Release(_)))
             })
             && (self.early_events.commands()).all(|it| {
-                check_limits(MIN_TIME, it).is_ok() && is_sound(it) && it.changed_order().is_some()
+                let is_change = it.changed_order().is_some() || matches!(it, Command::Cancel(_));
+                check_limits(MIN_TIME, it).is_ok() && is_sound(it) && is_change
             })
             && self.cost_range.is_none_or(|(least, greatest)| {
                 is_positive_cost(least) && is_positive_cost(greatest)
