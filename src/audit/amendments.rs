@@ -62,11 +62,11 @@ impl<'e, 'a> Changes<'e, 'a> {
         moment: Moment,
         at: Timestamp,
     ) -> Option<Values<'a>> {
-        let (events, admitted) = (self.events, history.admitted);
+        let events = self.events;
         let command = &events.case.inputs[moment.arrival].event.command;
         let has_waited = matches!(command, Command::Amend(_))
             && events.latest(moment) + events.longest_wait() >= history.known_from;
-        (moment.arrival > admitted.arrival || has_waited).then_some(())?;
+        (moment.arrival > history.first_arrival || has_waited).then_some(())?;
         history.values.after(moment, history.progress(at), events)
     }
 
@@ -81,7 +81,7 @@ impl<'e, 'a> Changes<'e, 'a> {
         let came_between = |it: Moment| Some(it) > old.renewed_by && it < moment;
         let mut withdrawals = events.withdrawals.of(id).iter().copied();
         let was_withdrawn =
-            withdrawals.any(|it| came_between(it) && it.arrival > old.admitted.arrival);
+            withdrawals.any(|it| came_between(it) && it.arrival > old.first_arrival);
         let is_new = was_withdrawn
             || (events.cancels.skipping(id, |_| false).any(came_between)
                 && !old.values.were_stated_as(release.order, release.read_by));
@@ -90,7 +90,7 @@ impl<'e, 'a> Changes<'e, 'a> {
             ..moment
         };
         let is_cancelled = matches!(old.end, Some((End::Cancelled, _)));
-        (is_cancelled && is_new && moment.arrival > old.admitted.arrival)
+        (is_cancelled && is_new && moment.arrival > old.first_arrival)
             .then_some(Release { moment, ..release })
     }
 

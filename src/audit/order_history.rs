@@ -234,7 +234,11 @@ impl<'a> OrderHistory<'a> {
             };
         }
         // One that has waited for its order comes right behind it.
-        new.since = Moment { at, ..cause }.max(self.admitted);
+        let has_waited = cause < self.admitted && at == self.admitted.at;
+        new.since = match has_waited {
+            true => self.admitted,
+            false => Moment { at, ..cause }.max(self.admitted),
+        };
         let mut former = std::mem::replace(&mut self.values, new);
         former.is_replaced_ahead = progress.is_ahead;
         self.earlier.push((at, former));

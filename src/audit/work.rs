@@ -154,7 +154,7 @@ impl WorkCheck<'_, '_> {
         // A report waits only so long for an order that the plant does not know.
         let wait = events.longest_wait();
         let refused = |report, arrival| {
-            arrival < admitted.arrival && events.latest(report) + wait < admitted.at
+            arrival < self.history.first_arrival && events.latest(report) + wait < admitted.at
         };
         let window = |report| events.window(report, admitted);
         let too_early = |listed: &Listed| {

@@ -1,7 +1,10 @@
 //! Amendments, orders that are stated again, and starts by the floor.
 
 use super::shop::Shop;
-use super::{AuditRule, Case, broken, inputs, plant, published};
+use super::story::{broken, inputs, minutes, plant, published};
+use crate::audit::Case;
+use crate::audit::violation::AuditRule;
+use crate::model::Timestamp;
 
 fn shop() -> Shop {
     Shop::under("srpt+immediate")
@@ -98,6 +101,38 @@ fn a_withdrawal_may_arrive_before_the_event_that_brings_its_order_back() {
     assert_eq!(judge(2), []);
     // The first to arrive finds no such order.
     assert_eq!(judge(0), [AuditRule::Cancellation]);
+}
+
+#[test]
+fn a_change_or_a_second_renewal_may_arrive_before_the_first_renewal() {
+    let dropped = "0 started a 0, 1 preempted a 0, 1 cancelled a, 2 amended a, 2 started a 0";
+    for (later, outcome) in [
+        ("4 state a 7", "4 amended a"),
+        (
+            "3 withdraw a, 4 state a 5",
+            "3 preempted a 0, 3 cancelled a, 4 amended a, 4 started a 0",
+        ),
+    ] {
+        let config = plant();
+        let mut inputs = inputs(&format!("0 state a 5, 1 withdraw a, 2 state a 5, {later}"));
+        inputs[2..].rotate_left(1);
+        let story = format!("{dropped}, {outcome}, 9 completed a 0, 9 deliver 25 a");
+        assert_eq!(broken(Case::new(&config, &inputs), published(&story)), []);
+    }
+}
+
+#[test]
+fn a_change_that_has_waited_for_its_order_counts_before_that_milliseconds_other_events() {
+    let config = plant();
+    let mut inputs = inputs("2 release a 5, 2 price 30, 2 change a cost=20");
+    let earlier = Timestamp::default() + minutes("1");
+    (inputs[2].event.at, inputs[2].effective) = (earlier, earlier);
+    let judge = |cost: u32| {
+        let story = format!("2 amended a, 2 started a 0, 7 completed a 0, 7 deliver {cost} a");
+        broken(Case::new(&config, &inputs), published(&story))
+    };
+    assert_eq!(judge(30), []);
+    assert_eq!(judge(20), [AuditRule::Trip]);
 }
 
 const MOVED: &str =

@@ -1,10 +1,31 @@
 //! Events and decisions written as short stories, with their times in minutes.
 
-use crate::audit::Input;
+use crate::audit::violation::AuditRule;
+use crate::audit::{Case, Input, audit};
 use crate::model::{
-    Action, Amendment, Command, Event, MachineRef, Millis, Name, Operation, Order, Published,
-    PublishedKind, ShopFields, Timestamp,
+    Action, Amendment, Command, Event, MachineRef, Millis, Money, Name, Operation, Order,
+    PlantConfig, Published, PublishedKind, ShopFields, Timestamp,
 };
+
+/// Two machines, where a minute of waiting costs 1.
+pub(super) fn plant() -> PlantConfig {
+    PlantConfig {
+        machines: 2,
+        waiting_cost_per_hour: Money::from_units(60),
+        ..PlantConfig::default()
+    }
+}
+
+pub(super) fn broken(case: Case<'_>, published: Vec<Published>) -> Vec<AuditRule> {
+    let mut rules: Vec<_> = audit(case, published)
+        .violations
+        .iter()
+        .map(|v| v.rule)
+        .collect();
+    rules.sort();
+    rules.dedup();
+    rules
+}
 
 pub(super) fn name(text: &str) -> Name {
     text.parse().unwrap()
@@ -67,10 +88,11 @@ fn order(id: &str, words: &[&str]) -> Order {
     order
 }
 
-/// New minutes, one new operation, or `customer=`.
+/// New minutes, one new operation, `customer=` or `cost=`.
 fn amendment(id: &str, value: &str) -> Amendment {
     let mut new = Amendment::new(name(id));
     match value.split_once('=') {
+        Some(("cost", cost)) => new.delivery_cost = Some(cost.parse().unwrap()),
         Some((_, customer)) => new.customer = Some(name(customer)),
         None if value.contains('/') => new = new.with_operations(vec![operation(value)]),
         None => new.processing_time = Some(minutes(value)),

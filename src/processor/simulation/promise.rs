@@ -115,11 +115,7 @@ impl PlantStory<'_> {
             }
             Command::MachineDown(machine) if is_timed => self.judge_breakdown(sent, machine),
             Command::Dispatch(customer) if sent.rejection.is_none() => {
-                let mut later = self.decisions.iter().filter(|it| it.at >= sent.event.at);
-                let has_left = later.any(|it| {
-                    it.customer == *customer && !matches!(it.kind, PublishedKind::Assignment { .. })
-                });
-                unless(has_left, "a dispatch has sent nothing, and is not reported")
+                self.judge_dispatch(sent, customer)
             }
             _ => Ok(()),
         }?;
@@ -136,6 +132,29 @@ impl PlantStory<'_> {
     fn changes_of(&self, id: &Name) -> impl Iterator<Item = &Sent<'_>> {
         let all = self.sent.iter();
         all.filter(move |it| it.event.command.changed_order() == Some(id))
+    }
+
+    /// Until the shipping hours begin, the goods may be cancelled or go to another customer.
+    fn judge_dispatch(&self, sent: &Sent<'_>, customer: &Name) -> Result<(), &'static str> {
+        let was_theirs = |id: &Name, before: u64| {
+            self.decisions.iter().any(|it| {
+                let amends =
+                    matches!(&it.kind, PublishedKind::Amendment { order_id } if order_id == id);
+                it.seq < before && it.customer == *customer && (amends || completes(it, id))
+            })
+        };
+        let mut later = self.decisions.iter().filter(|it| it.at >= sent.event.at);
+        let have_gone = later.any(|it| match &it.kind {
+            PublishedKind::Assignment { .. } => false,
+            PublishedKind::Amendment { order_id } if it.customer != *customer => {
+                was_theirs(order_id, it.seq)
+            }
+            _ => it.customer == *customer,
+        });
+        unless(
+            have_gone,
+            "a dispatch has sent nothing, and is not reported",
+        )
     }
 
     fn judge_amendment(
