@@ -7,8 +7,8 @@ use anyhow::Result;
 
 use super::console::warn;
 use super::settings_args::{TableFiles, with_flags};
-use crate::mapping::{ColumnChoice, MappingOptions, RowCondition};
-use crate::model::{Millis, Name};
+use crate::mapping::{ColumnChoice, MappingOptions, RowCondition, UnitTime};
+use crate::model::Name;
 use crate::settings::{InputSettings, Layers, Settings};
 use crate::wire::Envelope;
 
@@ -140,7 +140,7 @@ impl MappingArgs {
 pub(super) fn product_times(
     input: &InputSettings,
     tables: &TableFiles,
-) -> Result<Option<Arc<BTreeMap<Name, Millis>>>> {
+) -> Result<Option<Arc<BTreeMap<Name, UnitTime>>>> {
     let read = |path| tables.0.borrow_mut().products(path).map(Arc::new);
     Ok(input.product_table.as_deref().map(read).transpose()?)
 }

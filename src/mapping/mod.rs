@@ -65,6 +65,7 @@ mod values;
 pub(crate) use columns::ColumnMap;
 pub(crate) use conventions::Conventions;
 pub(crate) use customers::map_customer;
+pub(crate) use duration::UnitTime;
 pub(crate) use error::{RowError, TableError};
 pub(crate) use evidence::Evidence;
 pub(crate) use field::Field;

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use jiff::tz::TimeZone;
 
+use super::duration::UnitTime;
 use super::field::Field;
 use super::shop_parts::ShopParts;
 use crate::model::{Millis, Name, ShopPart, quoted};
@@ -23,8 +24,8 @@ pub(crate) struct MappingOptions {
     pub(crate) timezone: Option<TimeZone>,
     pub(crate) repeated_hour: Option<RepeatedHour>,
     pub(crate) time_per_unit: Option<Millis>,
-    /// The time of a million units of each product. `time_per_unit` is for the others.
-    pub(crate) product_times: Option<Arc<BTreeMap<Name, Millis>>>,
+    /// The time of each product. `time_per_unit` is for the others.
+    pub(crate) product_times: Option<Arc<BTreeMap<Name, UnitTime>>>,
     pub(crate) only: Vec<RowCondition>,
     pub(crate) except: Vec<RowCondition>,
     pub(crate) decimal_mark: Option<DecimalMark>,

@@ -178,7 +178,7 @@ fn time_of_units(values: &mut RowValues<'_, '_>) -> Result<(Millis, i64), RowErr
     };
     let product = values.name(Field::Product)?;
     if let Some(time) = product.as_ref().and_then(|product| times.get(product)) {
-        return Ok((*time, MILLION));
+        return Ok((time.of_a_million, MILLION));
     }
     let name = product.as_ref().map_or("", Name::as_str);
     let Some(time) = options.time_per_unit else {

@@ -1,12 +1,12 @@
 //! Rows as products' times.
 
 use super::columns::ColumnMap;
-use super::duration::{MILLION, divided};
+use super::duration::{MILLION, UnitTime, divided};
 use super::error::{RowError, TableError};
 use super::field::Field;
 use super::header_row::HeaderRow;
 use super::values::RowValues;
-use crate::model::{Millis, Name};
+use crate::model::Name;
 
 /// Finds the columns of a product table.
 pub(super) fn product_columns(header: &HeaderRow<'_>) -> Result<ColumnMap, TableError> {
@@ -21,10 +21,11 @@ pub(super) fn product_columns(header: &HeaderRow<'_>) -> Result<ColumnMap, Table
     Ok(columns)
 }
 
-/// The product in one row, and the time that a million units of it take.
-pub(crate) fn map_product(values: &mut RowValues<'_, '_>) -> Result<(Name, Millis), RowError> {
+/// The product in one row, and its time.
+pub(crate) fn map_product(values: &mut RowValues<'_, '_>) -> Result<(Name, UnitTime), RowError> {
     let product = values.required_name(Field::Product)?;
     let time = values.required(Field::TimePerUnit, RowValues::duration_times::<MILLION>)?;
     let pieces = values.pieces(Field::TimePerUnit);
-    Ok((product, divided(time.wide(), pieces.unwrap_or(1))))
+    let of_a_million = divided(time.wide(), pieces.unwrap_or(1));
+    Ok((product, UnitTime { of_a_million }))
 }

@@ -8,7 +8,8 @@ use super::options::ReadOptions;
 use super::pass::Table;
 use super::reading::OpenFile;
 use crate::mapping::{
-    Field, RowError, RowValues, TableKind, map_customer, map_machine, map_product, map_setup,
+    Field, RowError, RowValues, TableKind, UnitTime, map_customer, map_machine, map_product,
+    map_setup,
 };
 use crate::model::{CustomerTerms, MachineRow, Millis, Name, SetupRow, ShopPart, quoted};
 
@@ -53,8 +54,8 @@ impl Tables {
         Ok(setups.rows)
     }
 
-    /// Reads a product table, as the time that a million units of each product take.
-    pub(crate) fn products(&mut self, path: &Path) -> Result<BTreeMap<Name, Millis>, LogError> {
+    /// Reads a product table.
+    pub(crate) fn products(&mut self, path: &Path) -> Result<BTreeMap<Name, UnitTime>, LogError> {
         let mut products = ProductRows::default();
         self.read(path, None, &mut products, "products")?;
         Ok(products.0)
@@ -140,7 +141,7 @@ impl Table for CustomerRows {
 }
 
 #[derive(Default)]
-struct ProductRows(BTreeMap<Name, Millis>);
+struct ProductRows(BTreeMap<Name, UnitTime>);
 
 impl Table for ProductRows {
     const KIND: TableKind = TableKind::Products;
