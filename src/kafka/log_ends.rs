@@ -6,7 +6,9 @@ use rdkafka::consumer::{BaseConsumer, Consumer};
 use rdkafka::error::{KafkaError, KafkaResult, RDKafkaErrorCode as Code};
 use rdkafka::{Offset, TopicPartitionList};
 
-use super::client::{Client, ClientError, ErrorContext, create, reader_config};
+use super::client::{
+    Client, ClientError, ErrorContext, PartitionReplicas, create, partitions_of, reader_config,
+};
 use crate::settings::Settings;
 
 const REQUEST_TIMEOUT: Duration = Duration::from_secs(2);
@@ -65,7 +67,7 @@ impl LogEnds {
 
     /// The replicas and the leader of each of a topic's partitions; none if there is no such topic.
     pub fn partitions(&self, topic: &str) -> Result<Vec<PartitionReplicas>, ClientError> {
-        describe(&self.uncommitted, topic)
+        partitions_of(self.uncommitted.client(), topic, REQUEST_TIMEOUT)
             .map_err(|error| self.explain(&format!("looking up topic {topic}"), error))
     }
 
@@ -113,41 +115,13 @@ impl LogEnds {
     }
 }
 
-#[derive(Debug, Clone, Copy)]
-pub(super) struct PartitionReplicas {
-    pub replicas: usize,
-    pub has_leader: bool,
-}
-
-/// In the order of their numbers.
-fn describe(
-    client: &BaseConsumer<ErrorContext>,
-    topic: &str,
-) -> KafkaResult<Vec<PartitionReplicas>> {
-    let metadata = client.fetch_metadata(Some(topic), REQUEST_TIMEOUT)?;
-    let Some(found) = metadata.topics().first() else {
-        return Ok(Vec::new());
-    };
-    match found.error().map(Code::from) {
-        None | Some(Code::UnknownTopicOrPartition | Code::UnknownTopic) => {}
-        Some(code) => return Err(KafkaError::MetadataFetch(code)),
-    }
-    let mut partitions: Vec<_> = found.partitions().iter().collect();
-    partitions.sort_by_key(|partition| partition.id());
-    let replicas = partitions.into_iter().map(|it| PartitionReplicas {
-        replicas: it.replicas().len(),
-        has_leader: it.leader() >= 0,
-    });
-    Ok(replicas.collect())
-}
-
 /// Names a partition of `topic` among `places` that nobody can answer for, if it finds one.
 fn check_leaders(
     client: &BaseConsumer<ErrorContext>,
     topic: &str,
     places: &[TopicPartition<'_>],
 ) -> Result<(), ClientError> {
-    let Ok(partitions) = describe(client, topic) else {
+    let Ok(partitions) = partitions_of(client.client(), topic, REQUEST_TIMEOUT) else {
         return Ok(());
     };
     for &(_, number) in places.iter().filter(|place| place.0 == topic) {

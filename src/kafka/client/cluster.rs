@@ -16,6 +16,7 @@ use super::config::common_config;
 use super::context::{ErrorContext, ReportedError};
 use super::error::ClientError;
 use super::handle::{Client, create};
+use super::partitions::partitions_of;
 use super::retry::{RETRY_PAUSE, ask_about_topic};
 use crate::settings::{Settings, Topics};
 
@@ -63,22 +64,12 @@ impl Cluster {
 
     /// How many partitions a topic has, or `None` if there is no such topic.
     pub fn partitions(&self, topic: &str) -> Result<Option<i32>, ClientError> {
-        let failed = |error| self.failed("looking up", topic, error);
-        let metadata = self
-            .metadata_client
-            .client()
-            .fetch_metadata(Some(topic), REQUEST_TIMEOUT);
-        let metadata = metadata.map_err(failed)?;
-        let Some(found) = metadata.topics().first() else {
-            return Ok(None);
-        };
-        match found.error().map(Code::from) {
-            None => Ok(i32::try_from(found.partitions().len())
-                .ok()
-                .filter(|&count| count > 0)),
-            Some(Code::UnknownTopicOrPartition | Code::UnknownTopic) => Ok(None),
-            Some(Code::TopicAuthorizationFailed) => Err(forbidden(topic, "Describe")),
-            Some(code) => Err(failed(KafkaError::MetadataFetch(code))),
+        match partitions_of(self.metadata_client.client(), topic, REQUEST_TIMEOUT) {
+            Ok(found) => Ok(i32::try_from(found.len()).ok().filter(|&count| count > 0)),
+            Err(KafkaError::MetadataFetch(Code::TopicAuthorizationFailed)) => {
+                Err(forbidden(topic, "Describe"))
+            }
+            Err(error) => Err(self.failed("looking up", topic, error)),
         }
     }
 

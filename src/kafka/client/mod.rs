@@ -7,6 +7,7 @@ mod context;
 mod deadline;
 mod error;
 mod handle;
+mod partitions;
 mod retry;
 
 pub(super) use cluster::{Cluster, SAFE_REPLICAS};
@@ -17,4 +18,5 @@ pub(super) use config::{
 pub(super) use context::ErrorContext;
 pub(crate) use error::ClientError;
 pub(super) use handle::{Client, create, create_prepared};
+pub(super) use partitions::{PartitionReplicas, partitions_of};
 pub(super) use retry::ask_about_topic;

@@ -7,7 +7,7 @@ use rdkafka::Offset;
 use rdkafka::consumer::Consumer;
 use rdkafka::error::{KafkaError, KafkaResult, RDKafkaErrorCode as Code};
 
-use crate::kafka::client::{ClientError, Cluster, ask_about_topic};
+use crate::kafka::client::{ClientError, Cluster, ask_about_topic, partitions_of};
 use crate::kafka::log_ends::{LogEnds, offsets, request};
 use crate::kafka::sources::locate;
 use crate::kafka::stream::Stream;
@@ -108,12 +108,9 @@ impl TopicMetadata {
 
     fn partitions(&self, topic: &str) -> Result<i32, ClientError> {
         let count = self.retry("looking up", topic, |timeout| {
-            let metadata = self.ends.client().fetch_metadata(Some(topic), timeout)?;
-            let missing = KafkaError::MetadataFetch(Code::UnknownTopicOrPartition);
-            let found = metadata.topics().first().ok_or(missing)?;
-            match found.error() {
-                None => Ok(found.partitions().len() as i32),
-                Some(code) => Err(KafkaError::MetadataFetch(code.into())),
+            match partitions_of(self.ends.client().client(), topic, timeout)?.len() {
+                0 => Err(KafkaError::MetadataFetch(Code::UnknownTopicOrPartition)),
+                count => Ok(count as i32),
             }
         });
         count.map_err(|error| match error {
