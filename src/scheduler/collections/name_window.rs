@@ -145,7 +145,7 @@ impl<V> NameWindow<V> {
         &mut self.blocks[block].entries[index]
     }
 
-    fn text(&self, place: usize) -> &str {
+    pub fn text(&self, place: usize) -> &str {
         let (block, index) = self.locate(place);
         let Block { text, entries } = &self.blocks[block];
         let end = (entries.get(index + 1)).map_or(text.len(), |next| next.start.into());

@@ -123,6 +123,11 @@ impl PriorityKey {
         packed
     }
 
+    #[cfg(test)]
+    pub fn of_slot(rank: i64, slot: u32) -> Self {
+        Self::pack(rank, slot.into())
+    }
+
     /// A key that no order of this rank comes before.
     pub fn least_of(rank: i64) -> Self {
         Self::pack(rank, 0)

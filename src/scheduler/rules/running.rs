@@ -30,6 +30,7 @@ impl RunningOrders {
         running
     }
 
+    // Inlined, since most changes return at once, and the caller then matches on each only once.
     #[inline(always)]
     pub fn notice(&mut self, change: ProductionChange, plant: &PlantState) {
         match change {

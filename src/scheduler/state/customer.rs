@@ -134,6 +134,7 @@ impl Customers {
 
     /// Forgets the longest-idle customers beyond the latest `keep`, and returns their keys.
     pub fn forget_idle(&mut self, keep: usize) -> Vec<CustomerKey> {
+        debug_assert!(self.are_too_many(keep), "when they go is part of the rules");
         let idle = self.iter().filter(|(_, c)| c.open_orders() == 0);
         let mut idle: Vec<_> = idle.map(|(key, c)| (c.last_active, &c.name, key)).collect();
         idle.sort_unstable();

@@ -208,7 +208,7 @@ impl KnownIds {
     fn evict_oldest(&mut self) {
         match self.recent[0].0 {
             IdState::Open(key) => {
-                let hash = self.hash(&self.recent.name(0));
+                let hash = self.recent.hash(self.recent.text(0));
                 self.open_beyond_window.insert(hash, key);
             }
             state @ (IdState::Expected | IdState::CancelOnAdmit) => {

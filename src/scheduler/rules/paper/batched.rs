@@ -62,6 +62,7 @@ impl Produce for Batched {
         self.queue.remove(order, plant);
     }
 
+    // Inlined into `adaptive`, which passes on every change.
     #[inline(always)]
     fn notice(&mut self, change: ProductionChange, plant: &PlantState) {
         self.queue.notice(change, plant);

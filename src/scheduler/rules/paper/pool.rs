@@ -168,3 +168,42 @@ impl Pool {
 fn is_open(batch: Option<BatchKey>) -> bool {
     batch.is_some_and(|it| it.closed_id().is_none())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::scheduler::state::CustomerKey;
+
+    #[test]
+    fn it_answers_as_a_search_of_its_orders_does_whichever_came_last() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let open = BatchKey::open(CustomerKey::of_slot(0));
+        let batches = [None, Some(BatchKey::closed(1)), Some(open)];
+        let (mut pool, mut plain) = (Pool::of([].into_iter()), Vec::new());
+        for slot in 0..2_000 {
+            if random.usize(0..12) < plain.len() {
+                let (batch, place) = plain.swap_remove(random.usize(..plain.len()));
+                assert!(pool.remove(batch, place) && !pool.remove(batch, place));
+            } else {
+                let rank = first_rank(random.u8(0..3)) | random.i64(0..4);
+                let order = (
+                    batches[random.usize(0..3)],
+                    PriorityKey::of_slot(rank, slot),
+                );
+                pool.insert(order.0, order.1);
+                plain.push(order);
+            }
+            let classes = plain.iter().map(|it| class_at(it.1));
+            assert_eq!(pool.lowest_class(), classes.min());
+            for class in 0..3 {
+                let own = || plain.iter().filter(|it| class_at(it.1) == class);
+                let first = own().min_by_key(|it| (it.0 == Some(open), it.1));
+                assert_eq!(pool.first_in(class), first.map(|it| it.1.order()));
+                for batch in batches.into_iter().flatten() {
+                    let members = own().filter(|it| it.0 == Some(batch));
+                    assert_eq!(pool.head(batch, class), members.map(|it| it.1).min());
+                }
+            }
+        }
+    }
+}

@@ -90,6 +90,7 @@ impl SubBatches {
     }
 
     /// Keeps Procedure 1 going, and moves the queued orders of each batch that it closes.
+    // Inlined, since most changes return at once, and the caller then matches on each only once.
     #[inline(always)]
     pub fn notice(&mut self, change: ProductionChange, plant: &PlantState) {
         let moved = self.batches.just_closed_orders().len();
