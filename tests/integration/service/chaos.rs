@@ -16,6 +16,10 @@ const PARTITIONS: i32 = 6;
 
 const SESSION: Duration = Duration::from_secs(2);
 
+/// Timers wait until every partition has been forwarded, so under endless faults nothing would be
+/// published, and no fault would meet a decision. Hence they come in bursts of this many.
+const BURST: usize = 5;
+
 const SCHEDULING: &str = "--machines 2 --delivery-cost 2 --waiting-cost-per-hour 3600";
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -91,6 +95,24 @@ impl Fleet<'_> {
         }
     }
 
+    fn count(&self, metric: &str) -> usize {
+        self.awake.iter().map(|one| one.metric(metric)).sum::<f64>() as usize
+    }
+
+    /// Waits until every partition is running, and deliveries leave.
+    fn await_recovery(&mut self) {
+        let mut before = None;
+        wait_for("a delivery with every partition running", || {
+            self.thaw_those_due();
+            let running = self.awake.iter().map(|one| one.partitions("running"));
+            let is_whole = running.sum::<usize>() == PARTITIONS as usize && self.frozen.is_empty();
+            let now = is_whole.then(|| self.count("millrace_orders_delivered_total"));
+            let has_risen = before.is_some() && now > before;
+            before = now;
+            has_risen.then_some(())
+        });
+    }
+
     /// Waits for as long as the count moves, since a slow machine has much to catch up on.
     fn await_deliveries(&mut self, orders: usize) {
         let mut delivered = 0;
@@ -99,12 +121,9 @@ impl Fleet<'_> {
                 &format!("a delivery beyond {delivered} of {orders} orders"),
                 || {
                     self.thaw_those_due();
-                    let counts = self.awake.iter().map(|one| {
-                        one.metric("millrace_orders_delivered_total")
-                            + one.metric("millrace_orders_cancelled_total")
-                    });
-                    Some(counts.sum::<f64>() as usize)
-                        .filter(|&now| now > delivered || now >= orders)
+                    let ended = self.count("millrace_orders_delivered_total")
+                        + self.count("millrace_orders_cancelled_total");
+                    Some(ended).filter(|&now| now > delivered || now >= orders)
                 },
             );
         }
@@ -198,6 +217,9 @@ fn no_order_is_lost_and_no_decision_doubled_under_faults() {
         let feeder = scope.spawn(|| feed(&site.bus, seed, &is_over));
         let mut restart: Option<ScopedJoinHandle<'_, _>> = None;
         for (number, &fault) in (1..).zip(&plan) {
+            if number % BURST == 1 {
+                fleet.await_recovery();
+            }
             thread::sleep(Duration::from_millis(random.u64(0..1_000)));
             if fault == Fault::Broker {
                 // One at a time, or a cluster of three would lose its quorum.
@@ -263,7 +285,9 @@ fn no_order_is_lost_and_no_decision_doubled_under_faults() {
         .for_each(|fault| *faults.entry(fault).or_insert(0) += 1);
     let early = decisions
         .iter()
-        .filter(|decision| decision["written_at"].as_i64() < Some(faults_ended));
+        .filter(|decision| decision["written_at"].as_i64() < Some(faults_ended))
+        .count();
+    assert!(early > 0, "no decision was published among the faults");
     println!(
         "seed {seed}, brokers {brokers}: {} faults in {} s, {faults:?}",
         plan.len(),
@@ -278,10 +302,9 @@ fn no_order_is_lost_and_no_decision_doubled_under_faults() {
         events.len() - orders.len()
     );
     println!(
-        "{} orders, {} decisions, {} of them before the last fault",
+        "{} orders, {} decisions, {early} of them before the last fault",
         orders.len(),
-        decisions.len(),
-        early.count()
+        decisions.len()
     );
     print_splits(&cluster, &log);
     println!("no event lost or misapplied, no decision doubled, and the audit passes");
