@@ -11,7 +11,7 @@ pub(super) fn tune_for_service() {
     use std::thread;
     use std::time::Duration;
 
-    /// With two cores, enough for each thread of an instance that has one partition.
+    /// With two cores, about as many as an instance with one partition has threads.
     const ARENAS_PER_CORE: usize = 16;
     /// Above a batch of records, so that only a transaction's buffers go straight to the system.
     const OWN_MAPPING_BYTES: i32 = 1_100_000;
