@@ -14,12 +14,6 @@ use crate::model::{Millis, quoted};
 /// it to the nanosecond, so a large quantity multiplies no rounding that matters.
 pub(super) const MILLION: i64 = 1_000_000;
 
-/// How long one unit of a product takes.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct UnitTime {
-    pub(super) of_a_million: Millis,
-}
-
 /// The cell's duration times `FACTOR`, which is 1 or [`MILLION`]. `unit` is the one stated for bare
 /// numbers; `is_bare` is set if the cell needed it.
 #[inline]

@@ -6,10 +6,15 @@ use std::sync::Arc;
 
 use jiff::tz::TimeZone;
 
-use super::duration::UnitTime;
 use super::field::Field;
 use super::shop_parts::ShopParts;
 use crate::model::{Millis, Name, ShopPart, quoted};
+
+/// How long one unit of a product takes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct UnitTime {
+    pub(super) of_a_million: Millis,
+}
 
 /// The mapping flags. The default leaves everything to be inferred.
 #[derive(Debug, Clone, Default, PartialEq)]

@@ -1,10 +1,11 @@
 //! Rows as products' times.
 
 use super::columns::ColumnMap;
-use super::duration::{MILLION, UnitTime, divided};
+use super::duration::{MILLION, divided};
 use super::error::{RowError, TableError};
 use super::field::Field;
 use super::header_row::HeaderRow;
+use super::options::UnitTime;
 use super::values::RowValues;
 use crate::model::Name;
 
